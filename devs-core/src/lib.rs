@@ -1,0 +1,1 @@
+//! A flat, monomorphized DEVS simulator with compile-time checked couplings.

@@ -1,0 +1,1 @@
+//! Experiments, traces, reports, real time and a console for DEVS models.

@@ -1,0 +1,1 @@
+//! Ready-made DEVS models and their measures.
