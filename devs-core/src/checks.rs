@@ -1,0 +1,142 @@
+//! The compile-time checks of `coupled!` that need types, phrased in DEVS terms.
+//!
+//! These are trait bounds. Where a component's type names no generic parameter, [`facts`] does
+//! better: it can list the ports that the component does have.
+
+pub(crate) mod facts;
+mod text;
+
+use core::marker::PhantomData;
+
+use crate::engine::component::{Collection, Component, Single};
+use crate::{Candidate, IndexedBag};
+
+/// What a coupling's target takes, and what the coupling gives it. As the argument of a check,
+/// it is what the compiler underlines.
+pub struct Offer<To, From>(PhantomData<To>, From);
+
+#[inline(always)]
+pub fn offer<To, From>(target: PhantomData<To>, message: From) -> Offer<To, From> {
+    Offer(target, message)
+}
+
+/// Declares a check that `From` is `To`, or an `Option` of it, with its own wording.
+macro_rules! same_type {
+    ($(#[$wording:meta])* $check:ident, $bound:ident, $given:ty, $result:ty) => {
+        $(#[$wording])*
+        pub trait $bound<From>: Sized {
+            fn receive(message: From) -> $result;
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<To> $bound<$given> for To {
+            #[inline(always)]
+            fn receive(message: $given) -> $given {
+                message
+            }
+        }
+
+        #[inline(always)]
+        pub fn $check<To: $bound<From>, From>(offer: Offer<To, From>) -> $given {
+            To::receive(offer.1)
+        }
+    };
+}
+
+same_type! {
+    #[diagnostic::on_unimplemented(
+        message = "this coupling carries `{From}` to a port that takes `{Self}`",
+        label = "the source sends `{From}`, but the target takes `{Self}`",
+        note = "translate the message by ending the coupling in `with |message| ...`",
+        note = "a whole indexed port carries `(usize, T)`; `port[i]` carries `T`"
+    )]
+    couple, Receives, To, Self
+}
+
+same_type! {
+    #[diagnostic::on_unimplemented(
+        message = "this `with` function returns `{From}`, but the coupling's target takes `{Self}`",
+        label = "must return `{Self}`",
+        note = "to drop some messages, write `filter` and return an `Option`"
+    )]
+    couple_with, ReceivesTranslated, To, Self
+}
+
+same_type! {
+    #[diagnostic::on_unimplemented(
+        message = "this `filter` function returns `{From}`, but the coupling's target takes `{Self}`",
+        label = "must return `Option<{Self}>`",
+        note = "`Some` passes a message on and `None` drops it; `condition.then_some(message)` makes one"
+    )]
+    couple_filter, ReceivesFiltered, Option<To>, Option<Self>
+}
+
+/// Gives a user's closure its argument type.
+#[inline(always)]
+pub fn translate<'a, M, R>(message: &'a M, function: impl FnOnce(&'a M) -> R) -> R {
+    function(message)
+}
+
+#[inline(always)]
+pub fn choose(imminent: &[Candidate], function: impl FnOnce(&[Candidate]) -> usize) -> usize {
+    function(imminent)
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this port fans out, so its message `{Self}` must be `Clone`",
+    label = "each target gets its own copy",
+    note = "derive `Clone` for `{Self}`, or send it in an `Rc` or an `Arc`",
+    note = "a port may fan out if it has several couplings, one in a `for`, or one to `[..]`"
+)]
+pub trait FansOut {
+    fn copy(&self) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone> FansOut for T {
+    #[inline(always)]
+    fn copy(&self) -> T {
+        self.clone()
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this component is a collection, `{Self}`, so the coupling must say which element",
+    label = "add `[i]` for one element, or `[..]` for every element"
+)]
+pub trait IsSingle {}
+
+#[diagnostic::do_not_recommend]
+impl<C: Component<Shape: Is<Single>>> IsSingle for C {}
+
+#[diagnostic::on_unimplemented(
+    message = "this component is one model, `{Self}`, so it takes no index",
+    label = "only an array or a `Vec` has elements",
+    note = "the index of an indexed port goes after the port: `component.port[i]`"
+)]
+pub trait IsCollection {}
+
+#[diagnostic::do_not_recommend]
+impl<C: Component<Shape: Is<Collection>>> IsCollection for C {}
+
+pub trait Is<T> {}
+
+impl<T> Is<T> for T {}
+
+#[inline(always)]
+pub fn single<C: IsSingle>() {}
+
+#[inline(always)]
+pub fn collection<C: IsCollection>() {}
+
+#[diagnostic::on_unimplemented(
+    message = "this port is not indexed, so it takes no index",
+    label = "remove the brackets, or declare the port as `name: [T]`"
+)]
+pub trait IsIndexed {}
+
+#[diagnostic::do_not_recommend]
+impl<T> IsIndexed for IndexedBag<T> {}
+
+#[inline(always)]
+pub fn indexed<B: IsIndexed>(_: PhantomData<B>) {}

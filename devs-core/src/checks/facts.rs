@@ -1,0 +1,156 @@
+//! Checks that run as constants, for components whose types name no generic parameter.
+//!
+//! Each is used as a const argument of a type. If it fails, that type becomes the compiler's error
+//! type, which silences everything that depends on it: one mistake, one error.
+
+use core::marker::PhantomData;
+
+use super::text::{Text, distance, same};
+use crate::engine::component::Component;
+use crate::engine::ports::{RawPorts, key};
+use crate::time::RawTime;
+use crate::{ExactTime, HasPorts, Port};
+
+/// Asks about a type that may be no model: the inherent constants win where they apply, and
+/// [`NoModel`] answers otherwise.
+pub struct Facts<C>(PhantomData<C>);
+
+impl<C: Component> Facts<C> {
+    pub const TIME: Option<u8> = Some(<C::Element as HasPorts>::Time::TAG);
+    pub const WELL_FORMED: bool = C::Element::WELL_FORMED;
+    pub const PORTS: Option<[&'static [Port]; 2]> =
+        Some([<C::Element as HasPorts>::Inputs::PORTS, <C::Element as HasPorts>::Outputs::PORTS]);
+}
+
+pub trait NoModel {
+    const TIME: Option<u8> = None;
+    const WELL_FORMED: bool = true;
+    const PORTS: Option<[&'static [Port]; 2]> = None;
+}
+
+impl<C> NoModel for Facts<C> {}
+
+/// Stands for a type once its const argument has been evaluated.
+pub struct Gate<const PASSED: u8>;
+
+pub trait Pass<T> {
+    type Through;
+}
+
+impl<T, const PASSED: u8> Pass<T> for Gate<PASSED> {
+    type Through = T;
+}
+
+/// A time type by its tag. A coupled model names its time this way so that its public interface
+/// does not mention the types of its components, which may be private.
+pub trait Tagged {
+    type Time;
+}
+
+impl Tagged for Gate<{ f64::TAG }> {
+    type Time = f64;
+}
+
+impl Tagged for Gate<{ ExactTime::TAG }> {
+    type Time = ExactTime;
+}
+
+pub const fn time_tag<T: crate::Time>() -> u8 {
+    T::TAG
+}
+
+/// The time of the first of these that is a model.
+pub const fn first_time(mut times: &[Option<u8>]) -> u8 {
+    while let [first, rest @ ..] = times {
+        match first {
+            Some(tag) => return *tag,
+            None => times = rest,
+        }
+    }
+    f64::TAG
+}
+
+const fn time_name(tag: u8) -> &'static str {
+    if tag == f64::TAG { "f64" } else { "ExactTime" }
+}
+
+/// Checks that a field is a model and, if `expected` is given, that it counts time that way.
+#[track_caller]
+pub const fn component(
+    time: Option<u8>,
+    _well_formed: bool,
+    expected: Option<u8>,
+    [field, field_type, owner]: [&str; 3],
+) -> u8 {
+    let mut text = Text::new();
+    match (time, expected) {
+        (None, _) => {
+            text.push(&["`", field, "` is not a DEVS model: `", field_type, "` is neither an "]);
+            text.push(&["`#[atomic]` nor a `coupled!` struct, nor an array, `Vec`, `Option` or "]);
+            text.push(&["`Box` of one; if the field is plain data, mark it `#[param]`"]);
+        }
+        (Some(time), Some(expected)) if time != expected => {
+            text.push(&["mixed time types: `", field, "` counts time in `", time_name(time)]);
+            text.push(&["`, but the rest of `", owner, "` in `", time_name(expected)]);
+            text.push(&["`; give every atomic the same `time = ...`"]);
+        }
+        _ => return 0,
+    }
+    panic!("{}", text.as_str())
+}
+
+/// Checks that a component has a port on the given side (0 for inputs), and returns its key.
+#[track_caller]
+pub const fn port(ports: Option<[&[Port]; 2]>, side: usize, [field, name]: [&str; 2]) -> u64 {
+    // A field that is no model has its own error.
+    let Some(ports) = ports else { return key(name) };
+    if has(ports[side], name) {
+        return key(name);
+    }
+    let sides = ["input", "output"];
+    let mut text = Text::new();
+    if has(ports[1 - side], name) {
+        text.push(&["`", name, "` is an ", sides[1 - side], " of `", field, "`, but a coupling "]);
+        text.push(&[["ends", "starts"][side], " at an ", sides[side], " of a component"]);
+    } else {
+        text.push(&["`", field, "` has no ", sides[side], " `", name, "`"]);
+        if let Some(similar) = similar(ports[side], name) {
+            text.push(&["; did you mean `", similar, "`?"]);
+            panic!("{}", text.as_str())
+        }
+    }
+    let mut rest = ports[side];
+    match rest.len() {
+        0 => text.push(&["; it has no ", sides[side], "s"]),
+        1 => text.push(&["; its only ", sides[side], " is "]),
+        _ => text.push(&["; its ", sides[side], "s are "]),
+    }
+    while let [port, others @ ..] = rest {
+        text.push(&["`", port.name, if others.is_empty() { "`" } else { "`, " }]);
+        rest = others;
+    }
+    panic!("{}", text.as_str())
+}
+
+const fn has(mut ports: &[Port], name: &str) -> bool {
+    while let [port, rest @ ..] = ports {
+        if same(port.name, name) {
+            return true;
+        }
+        ports = rest;
+    }
+    false
+}
+
+/// The closest name, if it is within a typing slip.
+const fn similar(mut ports: &[Port], name: &str) -> Option<&'static str> {
+    let (mut best, mut limit) = (None, name.len().div_ceil(3));
+    while let [port, rest @ ..] = ports {
+        let distance = distance(port.name, name);
+        if distance <= limit {
+            (best, limit) = (Some(port.name), distance.saturating_sub(1));
+        }
+        ports = rest;
+    }
+    best
+}

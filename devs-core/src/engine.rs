@@ -1,0 +1,22 @@
+//! The flat simulator.
+//!
+//! Nothing here is public API. Items are `pub` only where generated code or a public trait's
+//! hidden part has to name them.
+
+pub(crate) mod agenda;
+mod blame;
+pub(crate) mod build;
+pub(crate) mod bus;
+pub(crate) mod component;
+pub(crate) mod hop;
+pub(crate) mod leaf;
+pub(crate) mod links;
+pub(crate) mod network;
+pub(crate) mod node;
+pub(crate) mod plan;
+pub(crate) mod ports;
+pub(crate) mod run;
+pub(crate) mod select;
+pub(crate) mod tour;
+pub(crate) mod wiring;
+mod wrappers;

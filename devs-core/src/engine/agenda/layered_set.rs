@@ -1,0 +1,70 @@
+//! A set of numbers that finds its next member in a few steps, however sparse it is.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// Each layer has one bit for every word of the layer below, set while that word is not zero.
+#[derive(Clone, Default)]
+pub(crate) struct LayeredSet {
+    layers: Vec<Vec<u64>>,
+    len: usize,
+}
+
+impl LayeredSet {
+    pub(crate) fn new(capacity: usize) -> Self {
+        let (mut layers, mut bits) = (Vec::new(), capacity);
+        while bits > 1 || (bits == 1 && layers.is_empty()) {
+            bits = bits.div_ceil(64);
+            layers.push(vec![0; bits]);
+        }
+        Self { layers, len: 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, member: usize) -> bool {
+        let word = self.layers.first().and_then(|layer| layer.get(member / 64));
+        word.is_some_and(|word| word >> (member % 64) & 1 == 1)
+    }
+
+    pub(crate) fn insert(&mut self, member: usize) {
+        self.len += usize::from(!self.contains(member));
+        let mut bit = member;
+        for layer in &mut self.layers {
+            layer[bit / 64] |= 1 << (bit % 64);
+            bit /= 64;
+        }
+    }
+
+    pub(crate) fn remove(&mut self, member: usize) {
+        self.len -= usize::from(self.contains(member));
+        let mut bit = member;
+        for layer in &mut self.layers {
+            layer[bit / 64] &= !(1 << (bit % 64));
+            bit /= 64;
+            if layer[bit] != 0 {
+                break;
+            }
+        }
+    }
+
+    /// The least member that is not below `start`.
+    pub(crate) fn first_from(&self, start: usize) -> Option<usize> {
+        let mut bit = start;
+        for (height, layer) in self.layers.iter().enumerate() {
+            let ahead = layer.get(bit / 64)? >> (bit % 64);
+            if ahead != 0 {
+                let found = bit + ahead.trailing_zeros() as usize;
+                let descend =
+                    |bit: usize, layer: &Vec<u64>| 64 * bit + layer[bit].trailing_zeros() as usize;
+                return Some(self.layers[..height].iter().rev().fold(found, descend));
+            }
+            bit = bit / 64 + 1;
+        }
+        None
+    }
+}

@@ -1,0 +1,195 @@
+//! A field of a coupled model: one model, or a collection of them.
+
+use alloc::vec::Vec;
+use core::slice;
+
+use super::node::Node;
+use crate::Model;
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a DEVS model",
+    label = "not a model, nor an array or a `Vec` of models",
+    note = "mark a field that is plain data `#[param]`",
+    note = "bound a component that is a type parameter by an `#[interface]` trait"
+)]
+pub trait Component {
+    type Element: Model;
+    type Nodes: Nodes<Self::Element>;
+    /// [`Single`] or [`Collection`].
+    type Shape;
+
+    const IS_COLLECTION: bool;
+    /// The number of elements, where the type fixes it.
+    const LEN: Option<usize>;
+
+    fn elements(&self) -> &[Self::Element];
+    fn elements_mut(&mut self) -> &mut [Self::Element];
+}
+
+pub struct Single;
+pub struct Collection;
+
+#[diagnostic::do_not_recommend]
+impl<M: Model> Component for M {
+    type Element = M;
+    type Nodes = One<M>;
+    type Shape = Single;
+
+    const IS_COLLECTION: bool = false;
+    const LEN: Option<usize> = Some(1);
+
+    #[inline(always)]
+    fn elements(&self) -> &[M] {
+        slice::from_ref(self)
+    }
+
+    #[inline(always)]
+    fn elements_mut(&mut self) -> &mut [M] {
+        slice::from_mut(self)
+    }
+}
+
+macro_rules! collection {
+    ([$($generics:tt)*] $ty:ty, $len:expr) => {
+        #[diagnostic::do_not_recommend]
+        impl<M: Model, $($generics)*> Component for $ty {
+            type Element = M;
+            type Nodes = Many<M>;
+            type Shape = Collection;
+
+            const IS_COLLECTION: bool = true;
+            const LEN: Option<usize> = $len;
+
+            #[inline(always)]
+            fn elements(&self) -> &[M] {
+                self
+            }
+
+            #[inline(always)]
+            fn elements_mut(&mut self) -> &mut [M] {
+                self
+            }
+        }
+    };
+}
+
+collection!([const N: usize] [M; N], Some(N));
+collection!([] Vec<M>, None);
+
+/// The nodes of a component's elements. Positions are relative to the component's first atomic.
+pub trait Nodes<M: Model> {
+    fn blank() -> Self;
+
+    /// Makes room for `len` blank elements.
+    fn resize(&mut self, len: usize);
+
+    /// Records where each element starts, once all are built.
+    fn measure(&mut self);
+
+    fn get(&self, element: usize) -> &M::Node;
+    fn get_mut(&mut self, element: usize) -> &mut M::Node;
+    fn count(&self) -> usize;
+    fn start(&self, element: usize) -> usize;
+
+    /// The element that holds the atomic at `position`.
+    fn locate(&self, position: usize) -> usize;
+}
+
+pub struct One<M: Model>(M::Node);
+
+impl<M: Model> Nodes<M> for One<M> {
+    fn blank() -> Self {
+        Self(Node::blank())
+    }
+
+    fn resize(&mut self, _: usize) {}
+
+    fn measure(&mut self) {}
+
+    #[inline(always)]
+    fn get(&self, _: usize) -> &M::Node {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn get_mut(&mut self, _: usize) -> &mut M::Node {
+        &mut self.0
+    }
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        1
+    }
+
+    #[inline(always)]
+    fn start(&self, _: usize) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn locate(&self, _: usize) -> usize {
+        0
+    }
+}
+
+pub struct Many<M: Model> {
+    nodes: Vec<M::Node>,
+    /// Empty where all elements have the size that their type fixes.
+    starts: Vec<u32>,
+}
+
+impl<M: Model> Nodes<M> for Many<M> {
+    fn blank() -> Self {
+        Self { nodes: Vec::new(), starts: Vec::new() }
+    }
+
+    fn resize(&mut self, len: usize) {
+        self.nodes.reserve_exact(len);
+        self.nodes.resize_with(len, Node::blank);
+    }
+
+    fn measure(&mut self) {
+        if M::Node::SIZE.is_none() {
+            let mut end = 0;
+            let start_of = |node: &M::Node| {
+                let start = end;
+                end += node.size();
+                start as u32
+            };
+            self.starts = self.nodes.iter().map(start_of).collect();
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, element: usize) -> &M::Node {
+        &self.nodes[element]
+    }
+
+    #[inline(always)]
+    fn get_mut(&mut self, element: usize) -> &mut M::Node {
+        &mut self.nodes[element]
+    }
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline(always)]
+    fn start(&self, element: usize) -> usize {
+        match M::Node::SIZE {
+            Some(size) => element * size,
+            None => self.starts[element] as usize,
+        }
+    }
+
+    #[inline(always)]
+    fn locate(&self, position: usize) -> usize {
+        match M::Node::SIZE {
+            Some(0) => 0,
+            Some(size) => position / size,
+            // The last of equal starts, since those before it are empty.
+            None => self.starts.partition_point(|&start| start as usize <= position) - 1,
+        }
+    }
+}

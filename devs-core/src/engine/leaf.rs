@@ -1,0 +1,223 @@
+//! The node of an atomic model.
+
+use core::fmt::Debug;
+use core::mem;
+
+use super::agenda::Cursor;
+use super::build::{Build, Built};
+use super::bus::Bus;
+use super::node::{Node, Place, Upward};
+use super::ports::{Envelope, RawPorts};
+use super::select::Selection;
+use super::tour::{Outline, Tour};
+use crate::random::StreamSlot;
+use crate::{Atomic, Context, HasPorts, Observer, Ports, Schedule, Stop, Time, Transition};
+
+/// An atomic model in terms of instants, which is how a wrapper such as `Probed` can add events
+/// of its own without rounding the wrapped model's.
+pub trait Behaviour<M: HasPorts> {
+    /// The model whose context the calls get.
+    type Inner: HasPorts<Time = M::Time>;
+
+    fn start(model: &mut M, cx: &mut Context<Self::Inner>);
+
+    fn output(model: &M, out: &mut M::Outputs, cx: Context<Self::Inner>);
+
+    /// Returns whether the planned instant is now `cx.planned`, rather than unchanged.
+    fn transition(
+        model: &mut M,
+        kind: Transition,
+        input: &mut M::Inputs,
+        cx: &mut Context<Self::Inner>,
+    ) -> bool;
+}
+
+/// The behaviour that the user wrote.
+pub struct Plain;
+
+impl<M: Atomic> Behaviour<M> for Plain {
+    type Inner = M;
+
+    fn start(model: &mut M, cx: &mut Context<M>) {
+        model.init(cx);
+        cx.replan(model);
+    }
+
+    #[inline(always)]
+    fn output(model: &M, out: &mut M::Outputs, cx: Context<M>) {
+        model.output(out, &cx);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn transition(
+        model: &mut M,
+        kind: Transition,
+        input: &mut M::Inputs,
+        cx: &mut Context<M>,
+    ) -> bool {
+        let schedule = match kind {
+            Transition::Internal => {
+                model.internal(cx);
+                Schedule::Reset
+            }
+            Transition::External => model.external(input, cx),
+            Transition::Confluent => model.confluent(input, cx),
+        };
+        if schedule == Schedule::Reset {
+            cx.replan(model);
+        }
+        schedule == Schedule::Reset || kind != Transition::External
+    }
+}
+
+type StreamOf<M, H> = <<H as Behaviour<M>>::Inner as HasPorts>::Stream;
+
+/// The planned instant is in the agenda, and output bags exist only while they are routed.
+pub struct Leaf<M: HasPorts, H: Behaviour<M>> {
+    inputs: M::Inputs,
+    spare: <M::Outputs as RawPorts>::Spare,
+    last: M::Time,
+    stream: StreamOf<M, H>,
+}
+
+impl<M: HasPorts, H: Behaviour<M>> Leaf<M, H> {
+    /// The transition, with `kind` a constant at each call so that each is compiled on its own.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step<B: Bus<Time = M::Time>>(
+        &mut self,
+        model: &mut M,
+        id: usize,
+        kind: Transition,
+        bus: &mut B,
+    ) {
+        let now = bus.now();
+        let planned =
+            if kind == Transition::External { bus.cursor().planned(id, now) } else { now };
+        if const { <B::Observer as Observer<M::Time>>::PRESENT } {
+            let (observer, snapshot) = bus.observe(id, model.debug_state(), self.last, planned);
+            self.inputs.for_each(|message| observer.received(&snapshot, message));
+            observer.before(&snapshot, kind);
+        }
+        let mut cx = Context::new(now, self.last, planned, self.stream.clone());
+        let replanned = H::transition(model, kind, &mut self.inputs, &mut cx);
+        if kind != Transition::Internal {
+            self.inputs.clear();
+        }
+        self.last = now;
+        self.stream = cx.stream;
+        if replanned {
+            bus.cursor().plan(id, cx.planned, now, kind != Transition::External);
+        }
+        if cx.stop {
+            bus.stop(Stop::Model);
+        }
+        if let Some(cause) = cx.fault {
+            bus.fail(id, cause);
+        }
+        if const { <B::Observer as Observer<M::Time>>::PRESENT } {
+            let (observer, snapshot) = bus.observe(id, model.debug_state(), now, cx.planned);
+            observer.after(&snapshot, kind);
+        }
+    }
+}
+
+impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
+    const SIZE: Option<usize> = Some(1);
+    const WEIGHT: usize = 1;
+
+    fn blank() -> Self {
+        Self {
+            inputs: Default::default(),
+            spare: Default::default(),
+            last: M::Time::ZERO,
+            stream: StreamSlot::blank(),
+        }
+    }
+
+    fn build(&mut self, model: &mut M, build: &mut Build<M::Time>) -> Built {
+        let zero = M::Time::ZERO;
+        let mut cx = Context::new(zero, zero, zero, build.stream());
+        H::start(model, &mut cx);
+        self.stream = cx.stream;
+        build.add_atomic(cx.planned, cx.stop, cx.fault)
+    }
+
+    fn copy_from(&mut self, original: &Self) {
+        self.last = original.last;
+        self.stream = original.stream.clone();
+    }
+
+    #[inline(always)]
+    fn size(&self) -> usize {
+        1
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn accept<const KEY: u64, B: Bus<Time = M::Time>>(
+        &mut self,
+        _: &M,
+        id: usize,
+        envelope: Envelope<M::Inputs>,
+        bus: &mut B,
+    ) -> bool {
+        if !self.inputs.deliver::<KEY>(envelope, &bus.ledger().max_messages) {
+            bus.fail_full(Some(id), M::Inputs::PORTS, KEY);
+        }
+        bus.cursor().wake(id);
+        true
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn emit<P: Place<M::Time, Node = Self, Outputs = M::Outputs>, B: Bus<Time = M::Time>>(
+        model: &M,
+        id: usize,
+        place: P,
+        root: &mut P::Root,
+        bus: &mut B,
+    ) {
+        let now = bus.now();
+        let node = place.node(root);
+        let last = node.last;
+        let mut out = M::Outputs::default();
+        out.swap_spare(&mut node.spare);
+        H::output(model, &mut out, Context::new(now, last, now, node.stream.clone()));
+        // Handing the buffers straight back lets the optimizer cancel both swaps.
+        let spilled = out.has_spilled();
+        if !spilled {
+            out.swap_spare(&mut node.spare);
+        }
+        if const { <B::Observer as Observer<M::Time>>::PRESENT } {
+            let state: Option<&dyn Debug> = model.debug_state();
+            let (observer, snapshot) = bus.observe(id, state, last, now);
+            out.for_each(|message| observer.sent(&snapshot, message));
+        }
+        *bus.sender() = id;
+        out.drain_into(&mut Upward { sender: id, place, root, bus });
+        if spilled {
+            out.swap_spare(&mut place.node(root).spare);
+        }
+        // Drained, and its buffers handed back: it owns nothing, which the optimizer cannot see.
+        mem::forget(out);
+        bus.cursor().emitted(id);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut M, id: usize, bus: &mut B) {
+        if !bus.cursor().fires(id) {
+            self.step(model, id, Transition::External, bus);
+        } else if !M::Inputs::PORTS.is_empty() && bus.cursor().has_input(id) {
+            self.step(model, id, Transition::Confluent, bus);
+        } else {
+            self.step(model, id, Transition::Internal, bus);
+        }
+        bus.cursor().transited(id);
+    }
+
+    fn select(&self, _: &M, id: usize, selection: &mut Selection) {
+        selection.choose(id);
+    }
+
+    fn tour(&self, model: &M, id: usize, tour: &mut Tour<'_, M::Time>) {
+        tour.atomic(&Outline::of::<M>(), id, model.debug_state(), self.last);
+    }
+}

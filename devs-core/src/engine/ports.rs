@@ -1,0 +1,98 @@
+//! What generated port structs implement, and how a port is named in a type.
+
+use alloc::string::String;
+use core::fmt::Debug;
+
+use crate::bag::RawBag;
+use crate::{HasPorts, Port};
+
+/// Receives a port's number, a message's index and the message.
+pub type MessageVisitor<'a> = dyn FnMut(usize, Option<usize>, Option<&dyn Debug>) + 'a;
+
+/// A struct of bags.
+#[doc(hidden)]
+pub trait RawPorts: Default {
+    /// An enum with a variant for each port.
+    ///
+    /// It travels with its port's [`key`] as a const parameter, so routing is resolved at compile
+    /// time and the enum's tag is optimized away.
+    type Envelope;
+
+    /// A spill buffer for each port, kept between rounds.
+    type Spare: Default;
+
+    const PORTS: &'static [Port];
+
+    fn holds_any(&self) -> bool;
+    fn has_spilled(&mut self) -> bool;
+    fn clear(&mut self);
+    fn swap_spare(&mut self, spare: &mut Self::Spare);
+
+    /// Returns whether the message fitted under `limit`.
+    fn deliver<const KEY: u64>(&mut self, envelope: Self::Envelope, limit: &usize) -> bool;
+
+    /// The index that a message on an indexed port carries.
+    fn index<const KEY: u64>(envelope: &Self::Envelope) -> Option<usize>;
+
+    /// Empties every bag into `sink`, in the order of the semantics.
+    fn drain_into(&mut self, sink: &mut impl Sink<Self::Envelope>);
+
+    /// Passes on a message whose port is only known at run time.
+    fn forward(envelope: Self::Envelope, sink: &mut impl Sink<Self::Envelope>);
+
+    fn visit(&self, visitor: &mut MessageVisitor<'_>);
+    fn parse(&mut self, port: usize, index: Option<usize>, text: &str) -> Result<(), String>;
+}
+
+pub type Envelope<P> = <P as RawPorts>::Envelope;
+
+pub trait Sink<E> {
+    fn take<const KEY: u64>(&mut self, envelope: E);
+}
+
+/// The compile-time identity of a port name. The macros refuse two names with one key in a model.
+pub(crate) const fn key(name: &str) -> u64 {
+    crate::random::fnv1a(name)
+}
+
+#[cold]
+pub(crate) fn name_of(ports: &[Port], port_key: u64) -> &'static str {
+    ports.iter().map(Port::name).find(|name| key(name) == port_key).unwrap_or_default()
+}
+
+pub const fn port<B: RawBag>(name: &'static str, indexed: bool) -> Port {
+    Port { name, indexed, type_name: core::any::type_name::<B::Payload> }
+}
+
+/// A port name, by its [`key`].
+pub struct Name<const KEY: u64>;
+
+/// The name `before_external` or `before_internal`. `Probed` adds these to every [`Name`] of its
+/// model, which coherence allows only because they are a type of their own.
+pub struct ProbeName<const KEY: u64>;
+
+pub trait Side {
+    type Of<M: HasPorts>: RawPorts;
+}
+
+pub struct Input;
+pub struct Output;
+
+impl Side for Input {
+    type Of<M: HasPorts> = M::Inputs;
+}
+
+impl Side for Output {
+    type Of<M: HasPorts> = M::Outputs;
+}
+
+/// The model has, on side `S`, a port named `N` with the bag `B`.
+///
+/// The bag is a parameter, not an associated type, so that a public model may have a private
+/// message type.
+pub trait HasPort<S: Side, N, B: RawBag>: HasPorts {
+    fn seal(item: B::Item) -> Envelope<S::Of<Self>>;
+
+    /// `None` for a message of another port.
+    fn open(envelope: Envelope<S::Of<Self>>) -> Option<B::Item>;
+}

@@ -1,0 +1,67 @@
+//! The text that names a model: its path and its type.
+
+use alloc::string::String;
+use core::fmt::Write;
+
+/// The path of the model that a walk is in, such as `frame.servers[3]`. Empty at the top.
+#[derive(Default)]
+pub(crate) struct Path(String);
+
+impl Path {
+    /// Descends into a component, and returns the mark that [`leave`](Self::leave) needs.
+    pub(crate) fn enter(&mut self, field: &str, element: Option<usize>) -> usize {
+        let mark = self.0.len();
+        if mark > 0 {
+            self.0.push('.');
+        }
+        self.0.push_str(field);
+        if let Some(element) = element {
+            // Writing to a `String` cannot fail.
+            let _ = write!(self.0, "[{element}]");
+        }
+        mark
+    }
+
+    pub(crate) fn leave(&mut self, mark: usize) {
+        self.0.truncate(mark);
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The path as people see it: the top model goes by the name of its type.
+    pub(crate) fn shown<'a>(&'a self, top: &'a str) -> &'a str {
+        if self.0.is_empty() { top } else { &self.0 }
+    }
+}
+
+/// `a::Queue<b::Job>` becomes `Queue<Job>`.
+pub(crate) fn short_type_name(full: &str) -> String {
+    let mut short = String::new();
+    let mut pieces = full.split("::").peekable();
+    while let Some(piece) = pieces.next() {
+        let in_module_name = |c: char| c.is_alphanumeric() || "_{}".contains(c);
+        let is_last = pieces.peek().is_none();
+        short.push_str(if is_last { piece } else { piece.trim_end_matches(in_module_name) });
+    }
+    short
+}
+
+/// What the top model is called: its type, without modules or generic arguments.
+pub(crate) fn top_name(full: &'static str) -> &'static str {
+    let plain = full.split('<').next().unwrap_or(full);
+    plain.rsplit("::").next().unwrap_or(plain)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn type_names_lose_their_modules() {
+        let full = "a::b::Queue<(c::Job, &[d::main::{{closure}}::Id; 2])>";
+        assert_eq!(short_type_name(full), "Queue<(Job, &[Id; 2])>");
+        assert_eq!(top_name(full), "Queue");
+    }
+}

@@ -1,0 +1,104 @@
+//! One independent random stream for each model that asks for it.
+
+use core::convert::Infallible;
+
+use rand::{SeedableRng, TryRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A model's random stream: a [`rand::Rng`], so any distribution of `rand_distr` can draw from it.
+///
+/// The generator is xoshiro256++. Its state is the first four outputs of SplitMix64 started at
+/// `mix(mix(mix(seed) ^ replication) ^ fnv(path))`, where `mix(x)` is the first output of
+/// SplitMix64 started at `x`, and `fnv` is 64-bit FNV-1a of the path's UTF-8. The path of a
+/// top-level atomic is empty here.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Stream(Xoshiro256PlusPlus);
+
+impl Stream {
+    /// The stream that a simulator with this seed and replication gives the model at `path`.
+    /// Use it for numbers drawn outside the simulator, such as a random topology.
+    #[must_use]
+    pub fn new(seed: u64, replication: u64, path: &str) -> Self {
+        let key = mix(mix(mix(seed) ^ replication) ^ fnv1a(path));
+        // Spelled out, so that no change in a dependency's seeding can change our numbers.
+        let mut state = [0; 32];
+        for (step, word) in (0..).zip(state.chunks_exact_mut(8)) {
+            word.copy_from_slice(&mix(key.wrapping_add(GAMMA.wrapping_mul(step))).to_le_bytes());
+        }
+        Self(Xoshiro256PlusPlus::from_seed(state))
+    }
+}
+
+const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
+
+fn mix(state: u64) -> u64 {
+    let z = state.wrapping_add(GAMMA);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+pub(crate) const fn fnv1a(text: &str) -> u64 {
+    let (mut hash, mut at) = (0xcbf2_9ce4_8422_2325_u64, 0);
+    while at < text.len() {
+        hash = (hash ^ text.as_bytes()[at] as u64).wrapping_mul(0x100_0000_01b3);
+        at += 1;
+    }
+    hash
+}
+
+impl TryRng for Stream {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.0.try_next_u32()
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.0.try_next_u64()
+    }
+
+    #[inline]
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.0.try_fill_bytes(bytes)
+    }
+}
+
+/// What an atomic keeps for randomness: a [`Stream`], or nothing.
+pub trait StreamSlot: Clone {
+    fn blank() -> Self;
+    fn seeded(seed: u64, replication: u64, path: &str) -> Self;
+}
+
+impl StreamSlot for () {
+    fn blank() {}
+    fn seeded(_: u64, _: u64, _: &str) {}
+}
+
+impl StreamSlot for Stream {
+    fn blank() -> Self {
+        Self(Xoshiro256PlusPlus::from_seed([1; 32]))
+    }
+
+    fn seeded(seed: u64, replication: u64, path: &str) -> Self {
+        Self::new(seed, replication, path)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{M}` has no random stream",
+    label = "add `random` to the model's `#[atomic(...)]`"
+)]
+pub trait HasStream<M> {
+    fn stream(&mut self) -> &mut Stream;
+}
+
+#[diagnostic::do_not_recommend]
+impl<M> HasStream<M> for Stream {
+    #[inline(always)]
+    fn stream(&mut self) -> &mut Stream {
+        self
+    }
+}

@@ -1,0 +1,332 @@
+//! Running a model.
+
+use alloc::format;
+use core::fmt::{self, Debug};
+
+use crate::engine::bus::Culprit;
+use crate::engine::node::Node;
+use crate::engine::ports::RawPorts;
+use crate::engine::run::{Engine, Machine, Top};
+use crate::engine::tour::{Site, Visitor, tour};
+use crate::error::Cause;
+use crate::time::RawTime;
+use crate::{Builder, Description, Error, Model, Observer, Snapshot, Time};
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// Nothing is planned: every model is passive.
+    Idle,
+    /// The time that was asked for has come, and more is planned after it.
+    Horizon,
+    /// [`Simulator::step`] made its round.
+    Stepped,
+    /// A model called [`Context::stop`](crate::Context::stop). The clock stays at that round.
+    Model,
+    /// An [`Observer`] asked to stop. The clock stays at that round.
+    Observer,
+}
+
+/// Runs an atomic or a coupled model.
+///
+/// It is `Send` when the model, its messages and the observer are, and `Clone` when the model,
+/// its input messages and the observer are. A clone goes on exactly as the original does.
+pub struct Simulator<M: Model, O = ()> {
+    engine: Engine<M, O>,
+    /// The error that finished the simulation.
+    failure: Option<Error>,
+}
+
+impl<M: Model> Simulator<M> {
+    /// Builds a Parallel DEVS simulator with seed zero.
+    ///
+    /// # Errors
+    ///
+    /// As [`Builder::build`].
+    pub fn new(model: M) -> Result<Self, Error> {
+        Self::builder(model).build()
+    }
+
+    /// Starts to set up a simulator with a seed, Classic semantics, limits or an observer.
+    pub fn builder(model: M) -> Builder<M> {
+        Builder::new(model)
+    }
+}
+
+impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
+    pub(crate) fn start(mut engine: Engine<M, O>) -> Self {
+        if O::PRESENT {
+            let Engine { machine, small, large, selection } = &mut engine;
+            let Machine { model, top, observer, paths, now, .. } = machine;
+            let planned = |id| match large {
+                Some(large) => large.planned(id, *now, &selection.waiting),
+                None => small.times[id],
+            };
+            let visit = |snapshot: &Snapshot<'_, M::Time>| {
+                paths.push(snapshot.path().into());
+                observer.start(snapshot);
+            };
+            tour(&top.node, model, &mut Inspector { now: *now, planned, visit });
+        }
+        Self { engine, failure: None }
+    }
+
+    /// Makes the next round, if one is planned, and returns [`Stop::Stepped`].
+    ///
+    /// # Errors
+    ///
+    /// Any run can meet a bad time advance, a zero-time loop and the rest of
+    /// [`ErrorKind`](crate::ErrorKind).
+    pub fn step(&mut self) -> Result<Stop, Error> {
+        self.step_with(|_, _| {})
+    }
+
+    /// As [`step`](Self::step), and calls `on_output` if the round has top-level output.
+    ///
+    /// # Errors
+    ///
+    /// As [`step`](Self::step).
+    pub fn step_with(
+        &mut self,
+        on_output: impl FnMut(M::Time, &mut M::Outputs),
+    ) -> Result<Stop, Error> {
+        Ok(self.drive(M::Time::INFINITY, true, on_output)?.unwrap_or(Stop::Idle))
+    }
+
+    /// Runs until nothing is planned, and leaves the clock at the last round.
+    ///
+    /// # Errors
+    ///
+    /// As [`step`](Self::step).
+    pub fn run(&mut self) -> Result<Stop, Error> {
+        self.run_until(M::Time::INFINITY)
+    }
+
+    /// Finishes every round at or before `time`, and leaves the clock at `time`.
+    /// With infinity it is [`run`](Self::run).
+    ///
+    /// # Errors
+    ///
+    /// A `time` in the past, and as [`step`](Self::step).
+    pub fn run_until(&mut self, time: M::Time) -> Result<Stop, Error> {
+        self.run_until_with(time, |_, _| {})
+    }
+
+    /// As [`run_until`](Self::run_until), and calls `on_output` after each round that has
+    /// top-level output. What it leaves in the bags is dropped.
+    ///
+    /// # Errors
+    ///
+    /// As [`run_until`](Self::run_until).
+    pub fn run_until_with(
+        &mut self,
+        time: M::Time,
+        on_output: impl FnMut(M::Time, &mut M::Outputs),
+    ) -> Result<Stop, Error> {
+        let time = self.not_past(time, "run until")?;
+        let bound = if time.is_finite() { M::Time::from_key(time.key() + 1) } else { time };
+        if let Some(stop) = self.drive(bound, false, on_output)? {
+            return Ok(stop);
+        }
+        if time.is_finite() {
+            self.set_clock(time);
+        }
+        Ok(if self.next_time().is_finite() { Stop::Horizon } else { Stop::Idle })
+    }
+
+    /// Finishes every round before `time`, sets the clock to it, and lets `fill` send input, which
+    /// joins the next round at `time`.
+    ///
+    /// Top-level output of the rounds before is dropped; [`inject_with`](Self::inject_with) sees it.
+    ///
+    /// # Errors
+    ///
+    /// A `time` that is past or infinite; a stop in the rounds before, which leaves `fill`
+    /// uncalled; and as [`step`](Self::step).
+    pub fn inject(
+        &mut self,
+        time: M::Time,
+        fill: impl FnOnce(&mut M::Inputs),
+    ) -> Result<(), Error> {
+        self.inject_with(time, fill, |_, _| {})
+    }
+
+    /// As [`inject`](Self::inject), and calls `on_output` for the rounds before `time`.
+    ///
+    /// # Errors
+    ///
+    /// As [`inject`](Self::inject).
+    pub fn inject_with(
+        &mut self,
+        time: M::Time,
+        fill: impl FnOnce(&mut M::Inputs),
+        on_output: impl FnMut(M::Time, &mut M::Outputs),
+    ) -> Result<(), Error> {
+        let time = self.not_past(time, "inject at")?;
+        if !time.is_finite() {
+            return Err(self.invalid_time(time, "inject at"));
+        }
+        if self.drive(time, false, on_output)?.is_some() {
+            let cause = Cause::Interrupted { time: format!("{time}") };
+            return Err(self.engine.machine.blame(Culprit::Top, cause));
+        }
+        self.set_clock(time);
+        let machine = &mut self.engine.machine;
+        fill(&mut machine.injected);
+        if machine.injected.holds_any() {
+            machine.rounds = 0;
+        }
+        Ok(())
+    }
+
+    /// The simulated time.
+    pub fn now(&self) -> M::Time {
+        self.engine.machine.now
+    }
+
+    /// The time of the next round; infinity if nothing is planned.
+    pub fn next_time(&self) -> M::Time {
+        self.engine.next_time()
+    }
+
+    /// The model, in its present state.
+    pub fn model(&self) -> &M {
+        &self.engine.machine.model
+    }
+
+    /// Ends the simulation and gives the model back.
+    pub fn into_model(self) -> M {
+        self.engine.machine.model
+    }
+
+    /// The observer.
+    pub fn observer(&self) -> &O {
+        &self.engine.machine.observer
+    }
+
+    /// The observer, to change or to flush.
+    pub fn observer_mut(&mut self) -> &mut O {
+        &mut self.engine.machine.observer
+    }
+
+    /// Ends the simulation and gives the model and the observer back.
+    pub fn into_parts(self) -> (M, O) {
+        (self.engine.machine.model, self.engine.machine.observer)
+    }
+
+    /// Calls `visit` with the present state of every atomic, in depth-first declaration order.
+    pub fn inspect(&self, visit: impl FnMut(&Snapshot<'_, M::Time>)) {
+        let Machine { model, top, now, .. } = &self.engine.machine;
+        let planned = |id| self.engine.planned(id);
+        tour(&top.node, model, &mut Inspector { now: *now, planned, visit });
+    }
+
+    /// The model's tree, ports and couplings, with every `for`, `if` and `[..]` worked out.
+    pub fn describe(&self) -> Description {
+        let Machine { model, top, .. } = &self.engine.machine;
+        Description::of(&top.node, model, self.engine.selection.all_classic)
+    }
+
+    /// Makes rounds before `bound`. Returns `None` when there are no more of them.
+    fn drive(
+        &mut self,
+        bound: M::Time,
+        once: bool,
+        mut on_output: impl FnMut(M::Time, &mut M::Outputs),
+    ) -> Result<Option<Stop>, Error> {
+        if let Some(error) = &self.failure {
+            return Err(error.clone());
+        }
+        loop {
+            if let Some(stop) = self.engine.machine.ledger.stop.take() {
+                return Ok(Some(stop));
+            }
+            if !self.engine.advance(bound, once) {
+                return Ok(None);
+            }
+            let machine = &mut self.engine.machine;
+            if machine.top.outputs.holds_any() {
+                on_output(machine.now, &mut machine.top.outputs);
+                machine.top.outputs.clear();
+            }
+            if machine.ledger.fault.is_some() {
+                return Err(self.fail());
+            }
+            if once {
+                return Ok(Some(machine.ledger.stop.take().unwrap_or(Stop::Stepped)));
+            }
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self) -> Error {
+        let machine = &mut self.engine.machine;
+        let (culprit, cause) = machine.ledger.fault.take().expect("the caller saw a fault");
+        self.failure.insert(machine.blame(culprit, cause)).clone()
+    }
+
+    fn set_clock(&mut self, time: M::Time) {
+        let machine = &mut self.engine.machine;
+        if time > machine.now {
+            (machine.now, machine.rounds) = (time, 0);
+        }
+    }
+
+    fn not_past(&self, time: M::Time, action: &'static str) -> Result<M::Time, Error> {
+        if time >= self.now() {
+            // The sum turns -0.0, whose key is not in order, into 0.0.
+            Ok(time + M::Time::ZERO)
+        } else {
+            Err(self.invalid_time(time, action))
+        }
+    }
+
+    #[cold]
+    fn invalid_time(&self, time: M::Time, action: &'static str) -> Error {
+        let cause = Cause::InvalidTime { action, time: format!("{time}") };
+        self.engine.machine.blame(Culprit::Top, cause)
+    }
+}
+
+struct Inspector<T, P, V> {
+    now: T,
+    planned: P,
+    visit: V,
+}
+
+impl<T: Time, P: FnMut(usize) -> T, V: FnMut(&Snapshot<'_, T>)> Visitor<T> for Inspector<T, P, V> {
+    fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: T) {
+        let planned = (self.planned)(number);
+        (self.visit)(&Snapshot { number, path: site.path, state, now: self.now, last, planned });
+    }
+}
+
+impl<M: Model<Inputs: Clone> + Clone, O: Clone> Clone for Simulator<M, O> {
+    fn clone(&self) -> Self {
+        let Engine { machine, selection, small, large } = &self.engine;
+        let mut node = M::Node::blank();
+        node.copy_from(&machine.top.node);
+        let machine = Machine {
+            model: machine.model.clone(),
+            top: Top { node, outputs: Default::default() },
+            now: machine.now,
+            rounds: machine.rounds,
+            injected: machine.injected.clone(),
+            ledger: machine.ledger.clone(),
+            observer: machine.observer.clone(),
+            paths: machine.paths.clone(),
+        };
+        let (selection, small, large) = (selection.clone(), small.clone(), large.clone());
+        Self { engine: Engine { machine, selection, small, large }, failure: self.failure.clone() }
+    }
+}
+
+impl<M: Model, O: Observer<M::Time>> Debug for Simulator<M, O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulator")
+            .field("now", &self.now())
+            .field("next_time", &self.next_time())
+            .finish_non_exhaustive()
+    }
+}

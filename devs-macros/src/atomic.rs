@@ -1,0 +1,73 @@
+//! `#[atomic]`.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::{Data, DeriveInput};
+
+use crate::arguments::Arguments;
+use crate::diagnostics::Errors;
+use crate::subject::Subject;
+
+pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    let mut errors = Errors::default();
+    let arguments = Arguments::parse(arguments, true, &mut errors);
+    let generated = match syn::parse2::<DeriveInput>(item.clone()) {
+        Ok(DeriveInput { vis, ident, generics, data: Data::Struct(_) | Data::Enum(_), .. }) => {
+            let subject = Subject::new(vis, ident, generics, arguments.krate.clone());
+            if errors.count() == 0 {
+                generate(&subject, &arguments)
+            } else {
+                subject.broken(errors, arguments.time)
+            }
+        }
+        _ => {
+            // A struct that does not parse has already been reported by the compiler.
+            let is_type = |token: proc_macro2::TokenTree| {
+                matches!(token.to_string().as_str(), "struct" | "enum")
+            };
+            if !item.clone().into_iter().any(is_type) {
+                let first = item.clone().into_iter().next();
+                errors.at(
+                    first,
+                    "`#[atomic]` goes on the struct or enum that holds the model's state",
+                );
+            }
+            quote!(#errors)
+        }
+    };
+    quote!(#item #generated)
+}
+
+fn generate(subject: &Subject, arguments: &Arguments) -> TokenStream {
+    let Arguments { inputs, outputs, random, time, .. } = arguments;
+    let (ty, parameters, bounds) = (subject.ty(), subject.parameters(), subject.bounds());
+    let (inputs_type, outputs_type) = (inputs.ty(subject), outputs.ty(subject));
+    let stream = if *random { quote!(__devs::Stream) } else { quote!(()) };
+    // A generic model's `impl Atomic` may have bounds of its own. For any other, a missing impl is
+    // best reported here, once.
+    let behaves = subject.is_generic().then(|| quote!(Self: __devs::Atomic));
+    let node = quote_spanned!(subject.ident.span()=> __devs::Leaf<Self, __devs::Plain>);
+    let impls = subject.scope(quote! {
+        #[automatically_derived]
+        impl #parameters __devs::HasPorts for #ty #bounds {
+            type Time = #time;
+            type Inputs = #inputs_type;
+            type Outputs = #outputs_type;
+            type Stream = #stream;
+
+            #[inline]
+            fn debug_state(&self) -> __devs::Option<&dyn __devs::fmt::Debug> {
+                use __devs::NotShown as _;
+                __devs::Show(self).show()
+            }
+        }
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #parameters __devs::Model for #ty #bounds #behaves {
+            type Node = #node;
+        }
+    });
+    let (inputs, outputs) = (inputs.expand(subject), outputs.expand(subject));
+    quote!(#inputs #outputs #impls)
+}

@@ -1,0 +1,325 @@
+//! The checks of `coupled!` that need only names. A coupling that fails one is left out, so the
+//! compiler still checks the types of the others.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, quote};
+use syn::visit::{self, Visit};
+use syn::{Expr, ExprPath, PatIdent};
+
+use super::parse::{Field, Select, Source};
+use super::statements::{Coupling, End, Pick, Statement, Translation};
+use crate::diagnostics::{Errors, suggest};
+use crate::ports::Side;
+use crate::tokens::{any_ident, name, text};
+
+/// What generation reads.
+pub(super) struct Network<'a> {
+    pub(super) components: Vec<&'a Field>,
+    /// One for each source and target, in written order.
+    pub(super) wires: Vec<Wire<'a>>,
+    pub(super) script: Vec<Step<'a>>,
+    pub(super) tables: usize,
+    pub(super) priority: Vec<usize>,
+}
+
+pub(super) struct Wire<'a> {
+    pub(super) from: Terminal<'a>,
+    pub(super) to: Terminal<'a>,
+    pub(super) translation: Option<&'a Translation>,
+    /// Set if the wire is decided when the simulator is built.
+    pub(super) table: Option<usize>,
+    pub(super) in_loop: bool,
+    /// The build-time variables that the translation uses, each with the position among
+    /// [`Wire::picks`] from which it can be recovered.
+    pub(super) recovered: Vec<(Ident, usize)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Terminal<'a> {
+    pub(super) end: &'a End,
+    /// `None` for `self`.
+    pub(super) component: Option<usize>,
+}
+
+/// What runs when the simulator is built.
+pub(super) enum Step<'a> {
+    Link(usize),
+    Block(&'a TokenStream, Vec<Step<'a>>),
+    Let(&'a syn::Local),
+}
+
+impl Wire<'_> {
+    pub(super) fn picks(&self) -> [&Pick; 4] {
+        [&self.from.end.element, &self.from.end.index, &self.to.end.element, &self.to.end.index]
+    }
+
+    pub(super) fn tokens(&self) -> TokenStream {
+        let (from, to) = (self.from.end, self.to.end);
+        quote!(#from #to)
+    }
+
+    pub(super) fn text(&self) -> String {
+        format!("{} -> {}", text(self.from.end), text(self.to.end))
+    }
+}
+
+pub(super) fn network<'a>(source: &'a Source, errors: &mut Errors) -> Network<'a> {
+    let components = source.fields.iter().filter(|field| !field.is_param).collect();
+    let network = Network {
+        components,
+        wires: Vec::new(),
+        script: Vec::new(),
+        tables: 0,
+        priority: Vec::new(),
+    };
+    let mut checker = Checker { source, errors, network, variables: Vec::new() };
+    checker.recursion();
+    checker.network.script = checker.block(&source.statements, false, false);
+    if let Some(Select::Priority(names)) = &source.select {
+        names.iter().for_each(|ident| checker.priority(ident));
+    }
+    checker.network
+}
+
+struct Checker<'a, 'e> {
+    source: &'a Source,
+    errors: &'e mut Errors,
+    network: Network<'a>,
+    /// The variables of the enclosing `for`, `if let` and `let`.
+    variables: Vec<Ident>,
+}
+
+impl<'a> Checker<'a, '_> {
+    fn recursion(&mut self) {
+        let subject = &self.source.subject;
+        self.network.components.retain(|field| {
+            let ty = field.ty.to_token_stream();
+            let is_direct =
+                ["Self", &subject.name()].iter().any(|own| text(&ty) == format!("Vec<{own}>"));
+            if is_direct && !any_ident(ty.clone(), &|ident| ident == "Box") {
+                self.errors.at(ty, "a model holds itself through a `Box`: write `Vec<Box<Self>>`");
+            }
+            !is_direct
+        });
+    }
+
+    fn block(
+        &mut self,
+        statements: &'a [Statement],
+        is_nested: bool,
+        in_loop: bool,
+    ) -> Vec<Step<'a>> {
+        let (outer, mut steps) = (self.variables.len(), Vec::new());
+        let mut own_wires = Vec::new();
+        for statement in statements {
+            match statement {
+                Statement::Let(binding) => {
+                    self.variables.extend(Names::of(|names| names.visit_pat(&binding.pat)).bound);
+                    steps.push(Step::Let(binding));
+                }
+                Statement::Block { head, repeats, binds, body } => {
+                    let before = self.variables.len();
+                    self.variables
+                        .extend(Names::of(|n| binds.iter().for_each(|p| n.visit_pat(p))).bound);
+                    steps.push(Step::Block(head, self.block(body, true, in_loop || *repeats)));
+                    self.variables.truncate(before);
+                }
+                Statement::Coupling(coupling) => {
+                    for mut wire in self.wires(coupling, in_loop) {
+                        let wire_text = wire.text();
+                        if own_wires.contains(&wire_text) {
+                            let message =
+                                format!("the coupling `{wire_text}` is made twice; remove one");
+                            self.errors.at(wire.tokens(), message);
+                            continue;
+                        }
+                        own_wires.push(wire_text);
+                        if is_nested || wire.picks().iter().any(|pick| pick.expression().is_some())
+                        {
+                            wire.table = Some(self.network.tables);
+                            self.network.tables += 1;
+                            steps.push(Step::Link(self.network.wires.len()));
+                        }
+                        self.network.wires.push(wire);
+                    }
+                }
+            }
+            // After a `let`, the same words may mean another element.
+            if matches!(statement, Statement::Let(_)) {
+                own_wires.retain(|wire| !wire.contains('['));
+            }
+        }
+        self.variables.truncate(outer);
+        steps
+    }
+
+    fn wires(&mut self, coupling: &'a Coupling, in_loop: bool) -> Vec<Wire<'a>> {
+        let from = self.terminal(&coupling.source, true);
+        let mut wires = Vec::new();
+        for target in &coupling.targets {
+            let (Some(to), Some(from)) = (self.terminal(target, false), from) else { continue };
+            let translation = coupling.translation.as_ref();
+            let mut wire =
+                Wire { from, to, translation, table: None, in_loop, recovered: Vec::new() };
+            if self.is_legal(&wire) && self.recover_variables(&mut wire) {
+                wires.push(wire);
+            }
+        }
+        wires
+    }
+
+    fn terminal(&mut self, end: &'a End, is_source: bool) -> Option<Terminal<'a>> {
+        let component = if end.component == "self" {
+            self.own_port(end, if is_source { Side::Input } else { Side::Output })?;
+            None
+        } else {
+            Some(self.component(&end.component)?)
+        };
+        if end.index.is_every() && !is_source {
+            let message = "a message goes to one index of a port: write `[i]`, or leave out the brackets to \
+                           keep the index that it has";
+            self.errors.at(&end.index, message);
+            return None;
+        }
+        Some(Terminal { end, component })
+    }
+
+    fn component(&mut self, ident: &Ident) -> Option<usize> {
+        let is_named = |field: &Field| name(&field.ident) == name(ident);
+        let number = self.network.components.iter().position(|field| is_named(field));
+        match self.source.fields.iter().find(|field| is_named(field)) {
+            Some(field) if field.is_param => {
+                self.errors.at(
+                    ident,
+                    format!("`{ident}` is marked `#[param]`, so it is data, not a component"),
+                );
+            }
+            Some(_) => {}
+            None => {
+                let known: Vec<_> =
+                    self.network.components.iter().map(|field| name(&field.ident)).collect();
+                let (model, advice) =
+                    (self.source.subject.name(), suggest(&name(ident), &known, "components"));
+                self.errors.at(ident, format!("`{model}` has no component `{ident}`; {advice}"));
+            }
+        }
+        number
+    }
+
+    fn own_port(&mut self, end: &End, side: Side) -> Option<()> {
+        let (inputs, outputs) = (&self.source.inputs, &self.source.outputs);
+        let (list, opposite) =
+            if side == Side::Input { (inputs, outputs) } else { (outputs, inputs) };
+        let (port, model, word) = (&end.port, self.source.subject.name(), side.word());
+        let (tokens, message) = match list.find(port) {
+            _ if !end.element.is_none() => {
+                (end.element.to_token_stream(), "`self` takes no index".into())
+            }
+            Some(found) if found.indexed || end.index.is_none() => return Some(()),
+            Some(_) => (
+                end.index.to_token_stream(),
+                format!(
+                    "`{port}` is not indexed; remove the brackets, or declare it `{port}: [T]`"
+                ),
+            ),
+            None if opposite.find(port).is_some() => {
+                let (other, role) =
+                    (opposite.side.word(), if side == Side::Input { "end" } else { "start" });
+                let message = format!(
+                    "`{port}` is an {other} of `{model}`, so inside it a coupling can only {role} there"
+                );
+                (port.to_token_stream(), message)
+            }
+            None => {
+                let advice = suggest(&name(port), &list.names(), &format!("{word}s"));
+                (port.to_token_stream(), format!("`{model}` has no {word} `{port}`; {advice}"))
+            }
+        };
+        self.errors.at(tokens, message);
+        None
+    }
+
+    fn is_legal(&mut self, wire: &Wire<'_>) -> bool {
+        let (from, to) = (wire.from.end, wire.to.end);
+        let component = &from.component;
+        let message = match (&from.element, &to.element) {
+            _ if wire.from.component != wire.to.component => return true,
+            _ if wire.from.component.is_none() => {
+                "an input cannot be coupled straight to an output; pass it through a component"
+                    .to_string()
+            }
+            (Pick::One(_, a), Pick::One(_, b)) if text(a) != text(b) => return true,
+            (Pick::Every(_), _) | (_, Pick::Every(_)) => format!(
+                "`[..]` would couple an element of `{component}` to itself; write a `for` loop that leaves that pair out"
+            ),
+            (Pick::None, Pick::One(..)) | (Pick::One(..), Pick::None) => return true,
+            _ => format!(
+                "`{component}{}` is coupled to itself; a model acts on itself in `internal`, not through its ports",
+                text(&from.element)
+            ),
+        };
+        self.errors.at(wire.tokens(), message);
+        false
+    }
+
+    /// A translation runs long after the loop around it, so it can use a variable of that loop
+    /// only if the wire's table keeps it.
+    fn recover_variables(&mut self, wire: &mut Wire<'_>) -> bool {
+        let Some(Translation { function, .. }) = wire.translation else { return true };
+        let Names { bound, used } = Names::of(|names| names.visit_expr(function));
+        for ident in used.into_iter().filter(|ident| !bound.contains(ident)) {
+            let is_ident = |pick: &&Pick| matches!(pick.expression(), Some(Expr::Path(p)) if p.path.is_ident(&ident));
+            if self.variables.contains(&ident) && !wire.picks().iter().any(is_ident) {
+                let message = format!(
+                    "`{ident}` exists only while the simulator is built, and this function runs for each \
+                     message; it can use `#[param]` fields, and a variable that this coupling uses as an index"
+                );
+                self.errors.at(ident, message);
+                return false;
+            }
+        }
+        // A macro call may use a variable unseen, so every one that can be recovered is.
+        let variable = |(position, pick): (usize, &Pick)| match pick.expression()? {
+            Expr::Path(path) => Some((path.path.get_ident()?.clone(), position)),
+            _ => None,
+        };
+        let variables = wire.picks().into_iter().enumerate().filter_map(variable);
+        wire.recovered = variables.filter(|(ident, _)| self.variables.contains(ident)).collect();
+        true
+    }
+
+    fn priority(&mut self, ident: &Ident) {
+        match self.component(ident) {
+            Some(number) if self.network.priority.contains(&number) => {
+                self.errors.at(ident, format!("`{ident}` is listed twice in `select`"));
+            }
+            number => self.network.priority.extend(number),
+        }
+    }
+}
+
+/// The variables that a piece of syntax binds, and the plain names that it uses.
+#[derive(Default)]
+struct Names {
+    bound: Vec<Ident>,
+    used: Vec<Ident>,
+}
+
+impl Names {
+    fn of(walk: impl FnOnce(&mut Self)) -> Self {
+        let mut names = Self::default();
+        walk(&mut names);
+        names
+    }
+}
+
+impl Visit<'_> for Names {
+    fn visit_pat_ident(&mut self, pattern: &PatIdent) {
+        self.bound.push(pattern.ident.clone());
+        visit::visit_pat_ident(self, pattern);
+    }
+
+    fn visit_expr_path(&mut self, path: &ExprPath) {
+        self.used.extend(path.path.get_ident().cloned());
+    }
+}

@@ -1,0 +1,246 @@
+//! Generating one port struct, and what the engine needs of it.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use syn::Index;
+
+use super::{PortList, key, name_type};
+use crate::subject::Subject;
+use crate::tokens::{local, name};
+
+/// The ports of a list as parallel columns, ready for `quote!` to repeat over.
+struct Columns {
+    fields: Vec<Ident>,
+    variants: Vec<Ident>,
+    bags: Vec<TokenStream>,
+    keys: Vec<proc_macro2::Literal>,
+    numbers: Vec<Index>,
+}
+
+impl PortList {
+    /// The public struct with its impls.
+    pub(crate) fn expand(&self, subject: &Subject) -> TokenStream {
+        let columns = Columns {
+            fields: self.ports.iter().map(|port| port.ident.clone()).collect(),
+            variants: (0..self.ports.len()).map(|number| format_ident!("P{number}")).collect(),
+            bags: self.ports.iter().map(|port| port.bag(subject, &quote!(__devs))).collect(),
+            keys: self.ports.iter().map(|port| key(&port.ident)).collect(),
+            numbers: (0..self.ports.len()).map(Index::from).collect(),
+        };
+        let definition = self.definition(subject);
+        let impls = subject.scope(TokenStream::from_iter([
+            self.standard_impls(subject, &columns),
+            self.raw_ports(subject, &columns),
+            self.lookups(subject, &columns),
+        ]));
+        quote!(#definition #impls)
+    }
+
+    /// The struct's type, with the subject's generic arguments.
+    pub(crate) fn ty(&self, subject: &Subject) -> TokenStream {
+        let (ident, arguments) = (subject.sibling(self.side.struct_suffix()), subject.arguments());
+        quote!(#ident #arguments)
+    }
+
+    fn definition(&self, subject: &Subject) -> TokenStream {
+        let (vis, krate, model) = (&subject.vis, &subject.krate, subject.ty());
+        let private = quote!(#krate::__private);
+        let fields = self.ports.iter().map(|port| {
+            let (docs, ident, bag) = (&port.docs, &port.ident, port.bag(subject, &private));
+            let fallback = format!("The {} `{}`.", self.side.word(), name(ident));
+            let fallback = docs.is_empty().then(|| quote!(#[doc = #fallback]));
+            quote!(#(#docs)* #fallback pub #ident: #bag,)
+        });
+        let marker =
+            subject.is_generic().then(|| quote!(__model: #private::PhantomData<fn() -> #model>,));
+        let doc =
+            format!("The {}s of `{}`: one bag for each port.", self.side.word(), subject.name());
+        let ident = subject.sibling(self.side.struct_suffix());
+        let (parameters, bounds) = (subject.parameters_with_defaults(), subject.bounds());
+        quote! {
+            #[doc = #doc]
+            #[allow(private_interfaces)]
+            #vis struct #ident #parameters #bounds { #(#fields)* #marker }
+        }
+    }
+
+    fn standard_impls(&self, subject: &Subject, columns: &Columns) -> TokenStream {
+        let Columns { fields, bags, .. } = columns;
+        let (ty, parameters, bounds) = (self.ty(subject), subject.parameters(), subject.bounds());
+        let marker = subject.is_generic().then(|| quote!(__model: __devs::PhantomData));
+        let label = name(&subject.sibling(self.side.struct_suffix()));
+        let formatter = local("formatter");
+        quote! {
+            #[automatically_derived]
+            impl #parameters __devs::Default for #ty #bounds {
+                #[inline(always)]
+                fn default() -> Self {
+                    Self { #(#fields: __devs::Default::default(),)* #marker }
+                }
+            }
+
+            // The binder defers the bounds, so a message that is not `Clone` is no error here.
+            #[automatically_derived]
+            impl #parameters __devs::Clone for #ty #bounds #(for<'__devs> #bags: __devs::Clone,)* {
+                fn clone(&self) -> Self {
+                    Self { #(#fields: __devs::Clone::clone(&self.#fields),)* #marker }
+                }
+            }
+
+            #[automatically_derived]
+            impl #parameters __devs::fmt::Debug for #ty #bounds {
+                fn fmt(&self, #formatter: &mut __devs::fmt::Formatter<'_>) -> __devs::fmt::Result {
+                    __devs::debug_ports(self, #label, #formatter)
+                }
+            }
+        }
+    }
+
+    fn raw_ports(&self, subject: &Subject, columns: &Columns) -> TokenStream {
+        let Columns { fields, variants, bags, keys, numbers } = columns;
+        let (ty, model, arguments) = (self.ty(subject), subject.ty(), subject.arguments());
+        let (parameters, bounds) = (subject.parameters(), subject.bounds());
+        let names = fields.iter().map(name);
+        let indexed = self.ports.iter().map(|port| port.indexed);
+        let messages = self.ports.iter().map(|port| subject.without_self(&port.message));
+        let [item, envelope, limit, sink, spare, visitor, number, index, text] =
+            ["item", "envelope", "limit", "sink", "spare", "visitor", "number", "index", "text"]
+                .map(local);
+        let vis = &subject.vis;
+        let unused = quote!(__devs::PhantomData<fn() -> #model>);
+        quote! {
+            #[allow(private_interfaces)]
+            #vis enum __Envelope #parameters #bounds {
+                #(#variants(<#bags as __devs::RawBag>::Item),)*
+                Never(__devs::Infallible, #unused),
+            }
+
+            #vis struct __Spare #parameters (#(__devs::Spill<<#bags as __devs::RawBag>::Item>,)* #unused) #bounds;
+
+            #[automatically_derived]
+            impl #parameters __devs::Default for __Spare #arguments #bounds {
+                fn default() -> Self {
+                    Self(#({ let _ = #keys; __devs::None },)* __devs::PhantomData)
+                }
+            }
+
+            #[automatically_derived]
+            impl #parameters __devs::RawPorts for #ty #bounds {
+                type Envelope = __Envelope #arguments;
+                type Spare = __Spare #arguments;
+
+                const PORTS: &'static [__devs::Port] = &[#(__devs::port::<#bags>(#names, #indexed)),*];
+
+                #[inline(always)]
+                fn holds_any(&self) -> __devs::bool {
+                    false #(|| !self.#fields.is_empty())*
+                }
+
+                #[inline(always)]
+                fn has_spilled(&mut self) -> __devs::bool {
+                    false #(|| __devs::RawBag::has_spilled(&mut self.#fields))*
+                }
+
+                #[inline(always)]
+                fn clear(&mut self) {
+                    #(__devs::RawBag::clear(&mut self.#fields);)*
+                }
+
+                #[inline(always)]
+                fn swap_spare(&mut self, #spare: &mut Self::Spare) {
+                    #(__devs::RawBag::swap_spill(&mut self.#fields, &mut #spare.#numbers);)*
+                }
+
+                #[inline(always)]
+                fn deliver<const __KEY: __devs::u64>(
+                    &mut self,
+                    #envelope: Self::Envelope,
+                    #limit: &__devs::usize,
+                ) -> __devs::bool {
+                    #(if const { __KEY == #keys } {
+                        if let __Envelope::#variants(#item) = #envelope {
+                            return __devs::RawBag::deliver(&mut self.#fields, #item, #limit);
+                        }
+                    })*
+                    true
+                }
+
+                #[inline(always)]
+                fn index<const __KEY: __devs::u64>(#envelope: &Self::Envelope) -> __devs::Option<__devs::usize> {
+                    #(if const { __KEY == #keys } {
+                        if let __Envelope::#variants(#item) = #envelope {
+                            return <#bags as __devs::RawBag>::index(#item);
+                        }
+                    })*
+                    __devs::None
+                }
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn drain_into(&mut self, #sink: &mut impl __devs::Sink<Self::Envelope>) {
+                    #(for #item in self.#fields.drain() {
+                        __devs::Sink::take::<#keys>(#sink, __Envelope::#variants(#item));
+                    })*
+                }
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn forward(#envelope: Self::Envelope, #sink: &mut impl __devs::Sink<Self::Envelope>) {
+                    match #envelope {
+                        #(__Envelope::#variants(#item) => {
+                            __devs::Sink::take::<#keys>(#sink, __Envelope::#variants(#item));
+                        })*
+                        __Envelope::Never(#item, _) => match #item {},
+                    }
+                }
+
+                #[inline]
+                fn visit(&self, #visitor: &mut __devs::MessageVisitor<'_>) {
+                    use __devs::NotShown as _;
+                    #(for (#index, #item) in __devs::RawBag::payloads(&self.#fields) {
+                        #visitor(#numbers, #index, __devs::Show(#item).show());
+                    })*
+                }
+
+                #[inline]
+                fn parse(
+                    &mut self,
+                    #number: __devs::usize,
+                    #index: __devs::Option<__devs::usize>,
+                    #text: &__devs::str,
+                ) -> __devs::Result<(), __devs::String> {
+                    use __devs::{NotRead as _, ReadUnit as _};
+                    #(if #number == #numbers {
+                        return __devs::Read::<#messages>(__devs::PhantomData).read(#text).map(|#item| {
+                            __devs::RawBag::items(&mut self.#fields).send(<#bags as __devs::RawBag>::item(#index, #item));
+                        });
+                    })*
+                    __devs::Ok(())
+                }
+            }
+        }
+    }
+
+    /// One `HasPort` impl for each port, by which `coupled!` finds it.
+    fn lookups(&self, subject: &Subject, columns: &Columns) -> TokenStream {
+        let Columns { fields, variants, bags, keys, .. } = columns;
+        let (model, arguments) = (subject.ty(), subject.arguments());
+        let (parameters, bounds, side) =
+            (subject.parameters(), subject.bounds(), self.side.marker());
+        let names =
+            fields.iter().zip(keys).map(|(field, key)| name_type(field, &quote!(__devs), key));
+        let [item, envelope] = ["item", "envelope"].map(local);
+        quote! {#(
+            #[automatically_derived]
+            impl #parameters __devs::HasPort<#side, #names, #bags> for #model #bounds {
+                #[inline(always)]
+                fn seal(#item: <#bags as __devs::RawBag>::Item) -> __Envelope #arguments {
+                    __Envelope::#variants(#item)
+                }
+
+                #[inline(always)]
+                fn open(#envelope: __Envelope #arguments) -> __devs::Option<<#bags as __devs::RawBag>::Item> {
+                    if let __Envelope::#variants(#item) = #envelope { __devs::Some(#item) } else { __devs::None }
+                }
+            }
+        )*}
+    }
+}
