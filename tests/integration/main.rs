@@ -1,0 +1,4 @@
+//! The kernel and the macros, tested through the public API.
+
+mod language;
+mod parts;
