@@ -1,0 +1,191 @@
+//! A study's command line.
+
+mod args;
+#[cfg(feature = "mpi")]
+mod mpi;
+pub(crate) mod progress;
+
+use std::ffi::OsString;
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser};
+use devs_core::Model;
+
+use self::args::{Format, StudyArgs};
+use self::progress::Bar;
+use crate::study::plan::Plan;
+use crate::study::{Results, Scenario, Study, StudyError, panics};
+
+/// How many different causes of failure are printed for one scenario.
+const MAX_CAUSES: usize = 5;
+
+// Each tool keeps its flags in a struct of its own, flattened here and used in `Cli::dispatch`.
+#[derive(Debug, Parser)]
+#[command(about = "Runs a simulation study and prints each metric with its confidence interval")]
+struct Flags {
+    #[command(flatten)]
+    study: StudyArgs,
+}
+
+impl<M: Model> Study<M> {
+    /// Runs the study as the program's `main`: reads the command line, whose flags override the
+    /// settings made so far, and prints the results. [`Cli`] does the same with options.
+    ///
+    /// The exit code is 0 on success; 1 if a replication failed, a precision was not reached or a
+    /// file could not be used; and 2 for a bad flag or setting.
+    #[must_use = "return the exit code from `main`"]
+    pub fn main(self) -> ExitCode {
+        Cli::new(self).main()
+    }
+}
+
+/// A study's command line, for a program that wants more than [`Study::main`] gives.
+#[must_use = "a command line does nothing until `main` is called"]
+pub struct Cli<M: Model> {
+    study: Study<M>,
+    about: Option<String>,
+    args: Option<Vec<OsString>>,
+}
+
+impl<M: Model> Cli<M> {
+    /// The command line of `study`, whose settings become the defaults.
+    pub fn new(study: Study<M>) -> Self {
+        Self { study, about: None, args: None }
+    }
+
+    /// The first line of `--help`.
+    pub fn about(mut self, text: &str) -> Self {
+        self.about = Some(text.to_owned());
+        self
+    }
+
+    /// Reads these arguments, which do not include the program's name, instead of the process's.
+    /// A program with flags of its own passes on the rest this way.
+    pub fn args(mut self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        self.args = Some(args.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Does what the arguments ask, and gives the exit code described at [`Study::main`].
+    #[must_use = "return the exit code from `main`"]
+    pub fn main(self) -> ExitCode {
+        let flags = match self.parse() {
+            Ok(flags) => flags,
+            Err(help_or_error) => {
+                let _ = help_or_error.print();
+                return if help_or_error.use_stderr() { 2 } else { 0 }.into();
+            }
+        };
+        self.dispatch(&flags).unwrap_or_else(|error| {
+            tell("error", &error);
+            error.exit_code()
+        })
+    }
+
+    fn parse(&self) -> Result<Flags, clap::Error> {
+        let mut command = StudyArgs::describe(Flags::command(), &self.study);
+        if let Some(about) = &self.about {
+            command = command.about(about.clone());
+        }
+        let mut own = std::env::args_os();
+        let program = own.next().unwrap_or_default();
+        let args = self.args.clone().unwrap_or_else(|| own.collect());
+        Flags::from_arg_matches(&command.try_get_matches_from([program].into_iter().chain(args))?)
+    }
+
+    fn dispatch(self, flags: &Flags) -> Result<ExitCode, StudyError> {
+        let study = flags.study.apply(self.study)?;
+        let plan = study.plan()?;
+        panics::silence();
+
+        let Some(results) = run(&plan)? else {
+            return Ok(ExitCode::SUCCESS);
+        };
+        // From here on there is one process, even under `mpirun`.
+        print(&results, flags.study.format)?;
+        let problems: Vec<_> = results.scenarios().iter().flat_map(problems).collect();
+        problems.iter().for_each(|problem| tell("error", problem));
+        Ok(if problems.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    }
+}
+
+impl<M: Model> fmt::Debug for Cli<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cli").field("study", &self.study).finish_non_exhaustive()
+    }
+}
+
+/// Runs the study. `None` in a process that only worked for another, which has the results.
+fn run<M: Model>(plan: &Plan<M>) -> Result<Option<Results>, StudyError> {
+    if launched_as_rank() {
+        #[cfg(feature = "mpi")]
+        return mpi::run(plan);
+        #[cfg(not(feature = "mpi"))]
+        tell(
+            "note",
+            "built without the `mpi` feature of devs-lab, so each rank runs the whole study",
+        );
+    }
+    plan.run(&mut Bar::new(), None).map(Some)
+}
+
+/// Whether an MPI launcher started this process. Without one MPI is left alone, since starting
+/// it takes time and fails on many a login node.
+fn launched_as_rank() -> bool {
+    let set = |name| std::env::var_os(name).is_some();
+    ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"].into_iter().any(set)
+}
+
+fn print(results: &Results, format: Format) -> Result<(), StudyError> {
+    let text = match format {
+        Format::Table => results.to_string(),
+        Format::Json => results.to_json(),
+        Format::Csv => results.to_csv(),
+    };
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        // A reader such as `head` that has seen enough is no error.
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(StudyError::system(format!("cannot write the results: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// What went wrong in a scenario, each cause once.
+fn problems(scenario: &Scenario) -> Vec<String> {
+    let point = &scenario.point;
+    let mut problems = Vec::new();
+    let mut unlisted: Vec<_> = scenario.failures().iter().collect();
+    while let Some(&first) = unlisted.first() {
+        let before = unlisted.len();
+        if problems.len() == MAX_CAUSES {
+            problems
+                .push(format!("scenario {point}: {before} more failed; --format json lists all"));
+            break;
+        }
+        unlisted.retain(|failure| failure.cause() != first.cause());
+        problems.push(match before - unlisted.len() - 1 {
+            0 => first.to_string(),
+            alike => format!("{first} (and {alike} more alike)"),
+        });
+    }
+    if scenario.all_failed() {
+        return problems;
+    }
+    let replications = scenario.replications();
+    problems.extend(scenario.missed_precisions().iter().map(|precision| {
+        format!(
+            "scenario {point} did not reach the precision `{precision}` in {replications} \
+             replications; --max-replications allows more"
+        )
+    }));
+    problems
+}
+
+/// Writes a line to stderr in one piece, and unlike `eprintln!` survives a full disk.
+fn tell(kind: &str, text: impl Display) {
+    let _ = io::stderr().write_all(format!("{kind}: {text}\n").as_bytes());
+}

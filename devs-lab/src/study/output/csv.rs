@@ -1,0 +1,61 @@
+//! Results as CSV.
+
+use crate::study::{Estimate, Results};
+
+const COLUMNS: [&str; 5] = ["metric", "mean", "ci_low", "ci_high", "n"];
+const DIFFERENCE_COLUMNS: [&str; 4] =
+    ["difference", "difference_ci_low", "difference_ci_high", "difference_n"];
+
+impl Results {
+    /// The results as CSV: a row for each scenario and metric, with a column for each parameter
+    /// and then `metric`, `mean`, `ci_low`, `ci_high` and `n`. No data is an empty cell.
+    pub fn to_csv(&self) -> String {
+        let compared = self.design.settings.baseline.is_some();
+        let mut columns = COLUMNS.to_vec();
+        if compared {
+            columns.extend(DIFFERENCE_COLUMNS);
+        }
+        let params = self.design.params.declared().iter().map(|param| match &*param.name {
+            name if columns.contains(&name) => format!("param_{name}"),
+            name => as_text(name),
+        });
+        let mut rows: Vec<Vec<String>> =
+            vec![params.chain(columns.iter().map(|&column| column.to_owned())).collect()];
+
+        for (index, scenario) in self.scenarios().iter().enumerate() {
+            for name in self.metric_names() {
+                let values = scenario.point.settings().iter().map(|setting| &setting.value);
+                let mut row: Vec<_> = values
+                    .map(|v| if v.literal { v.text.to_string() } else { as_text(&v.text) })
+                    .collect();
+                row.push(as_text(name));
+                row.extend(cells(scenario.metric(name)));
+                match self.baseline_of(index) {
+                    Some(baseline) => row.extend(cells(scenario.difference(baseline, name))),
+                    None => row.resize(rows[0].len(), String::new()),
+                }
+                rows.push(row);
+            }
+        }
+
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for row in rows {
+            writer.write_record(row).expect("the rows are equally long, and go to memory");
+        }
+        let bytes = writer.into_inner().expect("the rows go to memory");
+        String::from_utf8(bytes).expect("every cell is a string")
+    }
+}
+
+fn cells(estimate: Option<Estimate>) -> [String; 4] {
+    let number = |value: Option<f64>| value.map(|value| format!("{value:?}")).unwrap_or_default();
+    let (low, high) = estimate.and_then(|estimate| estimate.interval()).unzip();
+    let n = estimate.map_or(0, |estimate| estimate.n());
+    [number(estimate.map(|estimate| estimate.mean())), number(low), number(high), n.to_string()]
+}
+
+/// Marks text that a spreadsheet would otherwise run as a formula.
+fn as_text(text: &str) -> String {
+    let formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
+    if formula { format!("'{text}") } else { text.to_owned() }
+}

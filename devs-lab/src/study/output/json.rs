@@ -1,0 +1,116 @@
+//! Results as JSON.
+
+use serde::{Serialize, Serializer};
+use serde_json::Value;
+
+use crate::study::{Estimate, Results, Scenario};
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    format_version: u32,
+    devs_lab_version: &'a str,
+    arguments: Vec<String>,
+    seed: u64,
+    until: Option<f64>,
+    warmup: f64,
+    level: f64,
+    replications: u64,
+    batches: Option<u64>,
+    scenarios: Vec<ScenarioEntry<'a>>,
+}
+
+#[derive(Serialize)]
+struct ScenarioEntry<'a> {
+    params: Object<'a, Value>,
+    replications: u64,
+    metrics: Object<'a, EstimateEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    baseline: Option<Object<'a, Value>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    differences: Option<Object<'a, EstimateEntry>>,
+    failures: Vec<FailureEntry<'a>>,
+    missed_precisions: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct EstimateEntry {
+    mean: Option<f64>,
+    ci: Option<(f64, f64)>,
+    n: u64,
+}
+
+#[derive(Serialize)]
+struct FailureEntry<'a> {
+    seed: u64,
+    replication: u64,
+    cause: &'a str,
+}
+
+/// An object that keeps its keys in the order given.
+struct Object<'a, V>(Vec<(&'a str, V)>);
+
+impl<V: Serialize> Serialize for Object<'_, V> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+impl Results {
+    /// The results as a JSON document, with the arguments that repeat the study.
+    pub fn to_json(&self) -> String {
+        let settings = &self.design.settings;
+        let document = Document {
+            format_version: FORMAT_VERSION,
+            devs_lab_version: env!("CARGO_PKG_VERSION"),
+            arguments: settings.arguments(&self.design.params),
+            seed: settings.seed,
+            until: settings.until.filter(|until| until.is_finite()),
+            warmup: settings.warmup,
+            level: settings.level,
+            replications: settings.first_replications(),
+            batches: settings.batches,
+            scenarios: (0..self.scenarios().len()).map(|index| self.json_entry(index)).collect(),
+        };
+        serde_json::to_string_pretty(&document).expect("every key is a string") + "\n"
+    }
+
+    fn json_entry(&self, index: usize) -> ScenarioEntry<'_> {
+        let scenario = &self.scenarios()[index];
+        let baseline = self.baseline_of(index);
+        let failures = scenario.failures().iter().map(|failure| FailureEntry {
+            seed: failure.seed(),
+            replication: failure.replication(),
+            cause: failure.cause(),
+        });
+        ScenarioEntry {
+            params: params(scenario),
+            replications: scenario.replications(),
+            metrics: self.json_estimates(|name| scenario.metric(name)),
+            baseline: baseline.map(params),
+            differences: baseline.map(|b| self.json_estimates(|name| scenario.difference(b, name))),
+            failures: failures.collect(),
+            missed_precisions: scenario.missed_precisions().iter().map(|p| p.to_string()).collect(),
+        }
+    }
+
+    fn json_estimates(&self, of: impl Fn(&str) -> Option<Estimate>) -> Object<'_, EstimateEntry> {
+        let entry = |estimate: Option<Estimate>| EstimateEntry {
+            mean: estimate.map(|estimate| estimate.mean()),
+            ci: estimate.and_then(|estimate| estimate.interval()),
+            n: estimate.map_or(0, |estimate| estimate.n()),
+        };
+        Object(self.metric_names().map(|name| (name, entry(of(name)))).collect())
+    }
+}
+
+fn params(scenario: &Scenario) -> Object<'_, Value> {
+    let entries = scenario.point.settings().iter().map(|setting| {
+        let text = &*setting.value.text;
+        // JSON has no number for `inf`, which therefore stays text.
+        let bare = setting.value.literal.then(|| serde_json::from_str(text).ok()).flatten();
+        (&*setting.name, bare.unwrap_or_else(|| text.into()))
+    });
+    Object(entries.collect())
+}

@@ -1,0 +1,5 @@
+//! Results as text: a table for people, JSON and CSV for programs.
+
+mod csv;
+mod json;
+mod table;

@@ -1,0 +1,197 @@
+//! A checked study, and how it builds, runs and measures one replication.
+
+use devs_core::{Builder, Model, Simulator, Stop, Time};
+
+use super::error::quoted_list;
+use super::metrics::{Reading, Series, batch_means};
+use super::params::Point;
+use super::schedule::{Outcome, Remote, Task};
+use super::stages::{self, Progress};
+use super::{BoxError, Metrics, Param, Params, Results, Settings, Study, StudyError, panics};
+
+/// The replication that a model is being built for. `T` is the model's time type.
+#[derive(Debug, Clone)]
+pub struct Run<T = f64> {
+    point: Point,
+    seed: u64,
+    replication: u64,
+    warmup: T,
+    until: T,
+}
+
+impl<T: Copy> Run<T> {
+    /// A parameter's value in this scenario.
+    ///
+    /// # Panics
+    ///
+    /// If `param` belongs to another study.
+    #[track_caller]
+    pub fn param<V: Clone + 'static>(&self, param: Param<V>) -> V {
+        self.point.get(param)
+    }
+
+    /// The time before which the model's measures should discard what they see.
+    pub fn warmup(&self) -> T {
+        self.warmup
+    }
+
+    /// The time at which the run ends, unless the model stops it earlier.
+    pub fn until(&self) -> T {
+        self.until
+    }
+
+    /// The study's seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The number of this replication, from 0.
+    pub fn replication(&self) -> u64 {
+        self.replication
+    }
+}
+
+/// All of a checked study that does not depend on the model's type.
+#[derive(Debug, Clone)]
+pub(crate) struct Design {
+    pub(crate) params: Params,
+    pub(crate) settings: Settings,
+    /// The scenarios, in the order of the results; never empty.
+    pub(crate) points: Vec<Point>,
+}
+
+/// A study whose settings have been checked.
+pub(crate) struct Plan<M: Model> {
+    study: Study<M>,
+    pub(crate) design: Design,
+    pub(crate) warmup: M::Time,
+    pub(crate) until: M::Time,
+}
+
+impl<M: Model> Study<M> {
+    pub(crate) fn plan(&self) -> Result<Plan<M>, StudyError> {
+        if let Some(mistake) = &self.mistake {
+            return Err(mistake.clone());
+        }
+        let (params, mut settings) = (self.params.clone(), self.settings.clone());
+        settings.check(params.count_points()?)?;
+        if let Some((name, text)) = &mut settings.baseline {
+            *text = baseline_text(&params, name, text)?;
+        }
+        let time = |name, value| model_time(name, value).map_err(StudyError::setting);
+        Ok(Plan {
+            study: self.clone(),
+            warmup: time("`warmup`", settings.warmup)?,
+            until: time("`until`", settings.horizon())?,
+            design: Design { points: params.points(), params, settings },
+        })
+    }
+}
+
+/// The baseline's value as the results spell it, so that `5.0` finds `5`.
+fn baseline_text(params: &Params, name: &str, text: &str) -> Result<String, StudyError> {
+    let param = &params.declared()[params.position(name)?];
+    let wanted = param.parse(text)?.text;
+    if param.values.iter().any(|value| value.text == wanted) {
+        return Ok(wanted.to_string());
+    }
+    Err(StudyError::setting(format!(
+        "the baseline `{name}={text}` is not among the scenarios; `{name}` has the values {}",
+        quoted_list(param.values.iter().map(|value| &value.text))
+    )))
+}
+
+fn model_time<T: Time>(what: &str, value: f64) -> Result<T, String> {
+    if value == f64::INFINITY {
+        return Ok(T::INFINITY);
+    }
+    T::from_f64(value)
+        .ok_or_else(|| format!("{what} is {value}, which the model's time cannot hold"))
+}
+
+impl<M: Model> Plan<M> {
+    /// Runs the whole study, sharing it with `remote` if there is one.
+    pub(crate) fn run(
+        &self,
+        progress: &mut dyn Progress,
+        remote: Option<&mut dyn Remote>,
+    ) -> Result<Results, StudyError> {
+        stages::run(&self.design, &|task| self.replicate(task), progress, remote)
+    }
+
+    /// The kernel's builder for one replication, with its model built and its streams seeded.
+    pub(crate) fn builder(
+        &self,
+        scenario: usize,
+        replication: u64,
+    ) -> Result<Builder<M>, BoxError> {
+        let run = Run {
+            point: self.design.points[scenario].clone(),
+            seed: self.design.settings.seed,
+            replication,
+            warmup: self.warmup,
+            until: self.until,
+        };
+        let builder = Simulator::builder((self.study.build)(&run)?);
+        let builder = self.study.configure.iter().fold(builder, |builder, f| f(builder, &run));
+        Ok(builder.seed(run.seed).replication(replication))
+    }
+
+    /// Reads the metrics of a model of `scenario` whose clock stands at `now`.
+    pub(crate) fn measure(
+        &self,
+        scenario: usize,
+        model: &M,
+        now: M::Time,
+    ) -> Result<Vec<Reading>, String> {
+        let observed_time = (now.to_f64() - self.warmup.to_f64()).max(0.0);
+        let mut metrics = Metrics::new(self.design.points[scenario].clone(), observed_time);
+        (self.study.measure)(model, now, &mut metrics);
+        metrics.finish()
+    }
+
+    /// Runs one replication. Nothing that the model does escapes as a panic.
+    pub(crate) fn replicate(&self, task: Task) -> Outcome {
+        panics::catch(|| self.simulate(task).map_err(|error| with_causes(&*error)))?
+    }
+
+    fn simulate(&self, task: Task) -> Result<Vec<Series>, BoxError> {
+        let mut simulator = self.builder(task.scenario, task.replication)?.build()?;
+        let Some(batches) = self.design.settings.batches else {
+            if self.until.is_finite() {
+                simulator.run_until(self.until)?;
+            } else {
+                simulator.run()?;
+            }
+            let readings = self.measure(task.scenario, simulator.model(), simulator.now())?;
+            return Ok(readings.into_iter().map(Series::from).collect());
+        };
+
+        let (warmup, until) = (self.warmup.to_f64(), self.until.to_f64());
+        let mut ends = Vec::new();
+        for batch in 1..=batches {
+            let end = if batch == batches {
+                self.until
+            } else {
+                let share = batch as f64 / batches as f64;
+                model_time("the end of a batch", warmup + (until - warmup) * share)?
+            };
+            let stop = simulator.run_until(end)?;
+            let now = simulator.now();
+            if stop == Stop::Model && now < self.until {
+                let place = format!("at time {now}, in batch {batch} of {batches}");
+                return Err(format!("the model stopped {place}; batches need a full run").into());
+            }
+            ends.push(self.measure(task.scenario, simulator.model(), now)?);
+        }
+        Ok(batch_means(&ends)?)
+    }
+}
+
+/// An error's text, followed by those of its sources that it does not already quote.
+fn with_causes(error: &dyn std::error::Error) -> String {
+    let causes = std::iter::successors(error.source(), |cause| cause.source());
+    causes.map(ToString::to_string).fold(error.to_string(), |text, cause| {
+        if text.contains(&cause) { text } else { format!("{text}: {cause}") }
+    })
+}
