@@ -1,0 +1,2 @@
+//! One item for each page of the manual, whose Rust blocks then run as doctests:
+//! `#[cfg(doctest)] #[doc = include_str!("../../docs/page.md")] struct Page;`.
