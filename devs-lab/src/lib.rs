@@ -4,12 +4,24 @@
 //! |---|---|---|
 //! | `study` | on | `Study`: replications, sweeps, confidence intervals and a journal |
 //! | `cli` | on | `Study::main` and `Cli`: a study's command line |
+//! | `data` | on | `data`: arrivals to replay and samples, from CSV files |
+//! | `trace` | on | `trace`: a run as text, JSON Lines, VCD or CSV |
+//! | `graph` | on | `graph`: a model's diagram as SVG or DOT |
+//! | `report` | on | `report`: one HTML page with diagram, timing and metrics |
 //! | `mpi` | off | the command line shares its study among the ranks of `mpirun` |
 
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "data")]
+pub mod data;
+#[cfg(feature = "graph")]
+pub mod graph;
+#[cfg(feature = "report")]
+pub mod report;
 #[cfg(feature = "study")]
 mod study;
+#[cfg(feature = "trace")]
+pub mod trace;
 
 #[cfg(feature = "cli")]
 pub use cli::Cli;

@@ -4,6 +4,7 @@ mod args;
 #[cfg(feature = "mpi")]
 mod mpi;
 pub(crate) mod progress;
+mod view;
 
 use std::ffi::OsString;
 use std::fmt::{self, Display};
@@ -15,6 +16,7 @@ use devs_core::Model;
 
 use self::args::{Format, StudyArgs};
 use self::progress::Bar;
+use self::view::ViewArgs;
 use crate::study::plan::Plan;
 use crate::study::{Results, Scenario, Study, StudyError, panics};
 
@@ -27,6 +29,8 @@ const MAX_CAUSES: usize = 5;
 struct Flags {
     #[command(flatten)]
     study: StudyArgs,
+    #[command(flatten)]
+    view: ViewArgs,
 }
 
 impl<M: Model> Study<M> {
@@ -99,13 +103,18 @@ impl<M: Model> Cli<M> {
         let study = flags.study.apply(self.study)?;
         let plan = study.plan()?;
         panics::silence();
+        let view = flags.view.check(&plan)?;
+        // Nobody should wait for a study to see these, but under MPI only one rank may write them.
+        let early = (!launched_as_rank()).then(|| view.write_graph_and_trace());
 
         let Some(results) = run(&plan)? else {
             return Ok(ExitCode::SUCCESS);
         };
         // From here on there is one process, even under `mpirun`.
         print(&results, flags.study.format)?;
-        let problems: Vec<_> = results.scenarios().iter().flat_map(problems).collect();
+        let mut problems: Vec<_> = results.scenarios().iter().flat_map(problems).collect();
+        problems.extend(early.unwrap_or_else(|| view.write_graph_and_trace()));
+        problems.extend(view.write_report(&results));
         problems.iter().for_each(|problem| tell("error", problem));
         Ok(if problems.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }

@@ -8,7 +8,7 @@ mod error;
 mod estimate;
 mod journal;
 mod metrics;
-mod output;
+pub(crate) mod output;
 pub(crate) mod panics;
 mod params;
 pub(crate) mod plan;

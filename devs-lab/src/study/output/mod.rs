@@ -2,4 +2,4 @@
 
 mod csv;
 mod json;
-mod table;
+pub(crate) mod table;

@@ -107,7 +107,7 @@ impl Results {
 }
 
 /// Rounds the half-width to two digits and the mean to match, and tells of missing observations.
-fn figure(estimate: Option<Estimate>, expected: u64) -> Cell {
+pub(crate) fn figure(estimate: Option<Estimate>, expected: u64) -> Cell {
     let Some(estimate) = estimate else {
         return ("none".to_owned(), String::new());
     };

@@ -1,0 +1,203 @@
+//! The flags that show one replication: `--trace`, `--graph` and `--report`.
+//!
+//! The replication is run again for each of them. It repeats exactly, and the study itself then
+//! runs without an observer.
+
+use std::path::{Path, PathBuf};
+
+use clap::{ArgGroup, Args};
+use devs_core::{Builder, Description, Model, Time};
+
+use crate::graph::Graph;
+use crate::report::Report;
+use crate::study::plan::{Design, Plan};
+use crate::study::{BoxError, Results, StudyError, panics};
+use crate::trace::{Filter, Trace};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Traces and pictures")]
+#[command(group(ArgGroup::new("timed").args(["trace", "report"]).multiple(true)))]
+#[command(group(ArgGroup::new("shown").args(["trace", "report", "graph"]).multiple(true)))]
+pub(super) struct ViewArgs {
+    /// Write the events of one replication: .txt, .jsonl, .vcd or .csv
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+
+    /// Write a page with the model's diagram, the timing of one replication, and the metrics
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
+    /// Write the model's diagram: .svg or .dot
+    #[arg(long, value_name = "FILE")]
+    graph: Option<PathBuf>,
+
+    /// Trace only this model and those in it, such as `farm.servers[2]`. Repeatable
+    #[arg(long, value_name = "PATH", requires = "timed")]
+    trace_path: Vec<String>,
+
+    /// Trace from this time on
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true, requires = "timed")]
+    trace_from: Option<f64>,
+
+    /// Trace up to this time
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true, requires = "timed")]
+    trace_to: Option<f64>,
+
+    /// Show the first scenario with this value. Repeatable [default: the first]
+    #[arg(long, value_name = "NAME=V", value_parser = super::args::name_and_value, requires = "shown")]
+    trace_scenario: Vec<(String, String)>,
+
+    /// Show this replication, counted from 0 [default: 0]
+    #[arg(long, value_name = "N", requires = "shown")]
+    trace_replication: Option<u64>,
+}
+
+/// The flags, checked against a study.
+pub(super) struct View<'a, M: Model> {
+    args: &'a ViewArgs,
+    plan: &'a Plan<M>,
+    scenario: usize,
+    replication: u64,
+    filter: Filter,
+}
+
+impl ViewArgs {
+    /// Finds what mistakes it can before the study takes its time.
+    pub(super) fn check<'a, M: Model>(
+        &'a self,
+        plan: &'a Plan<M>,
+    ) -> Result<View<'a, M>, StudyError> {
+        let scenario = self.scenario(&plan.design)?;
+        let (from, until) = (self.trace_from.unwrap_or(0.0), plan.until.to_f64());
+        if from > until {
+            let text = format!("--trace-from is {from}, but each run ends at {until}");
+            return Err(StudyError::setting(text));
+        }
+        let to = self.trace_to.filter(|to| to.is_nan() || *to < until).unwrap_or(until);
+        let paths = self.trace_path.iter();
+        let filter = paths.fold(Filter::new().window(from, to), |filter, path| filter.path(path));
+        let replication = self.trace_replication.unwrap_or(0);
+        let view = View { args: self, plan, scenario, replication, filter };
+        self.check_files(plan.design.settings.journal.as_deref())?;
+        // A model that cannot be built is the study's to report.
+        if (self.trace.is_some() || self.report.is_some())
+            && let Ok(description) = view.attempt(|builder| Ok(builder.build()?.describe()))
+        {
+            view.filter.select(&description).map_err(setting)?;
+        }
+        Ok(view)
+    }
+
+    fn scenario(&self, design: &Design) -> Result<usize, StudyError> {
+        let mut candidates: Vec<_> = (0..design.points.len()).collect();
+        for (name, text) in &self.trace_scenario {
+            let position = design.params.position(name)?;
+            let param = &design.params.declared()[position];
+            let wanted = param.parse(text)?.text;
+            candidates
+                .retain(|&point| design.points[point].settings()[position].value.text == wanted);
+            if candidates.is_empty() {
+                let values = param.joined_values();
+                return Err(setting(format!(
+                    "--trace-scenario {name}={text} leaves no scenario; the study has {name}={values}"
+                )));
+            }
+        }
+        Ok(candidates[0])
+    }
+
+    fn check_files(&self, journal: Option<&Path>) -> Result<(), StudyError> {
+        if let Some(path) = &self.trace {
+            drop(Trace::to_file(path).map_err(setting)?);
+        }
+        if let Some(path) = &self.graph {
+            Graph::writer_for(path).map_err(setting)?;
+        }
+        if let Some(path) = &self.report {
+            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+            if extension != "html" && extension != "htm" {
+                return Err(setting(format!(
+                    "{}: a report's file must end in .html",
+                    path.display()
+                )));
+            }
+        }
+        for path in [&self.trace, &self.graph, &self.report].into_iter().flatten() {
+            let cannot =
+                |cause| StudyError::system(format!("cannot write {}: {cause}", path.display()));
+            let place = locate(path).map_err(|error| cannot(error.to_string()))?;
+            if journal.is_some_and(|journal| locate(journal).is_ok_and(|journal| journal == place))
+            {
+                return Err(cannot("it is the journal".to_owned()));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The one spelling of a file that may not exist yet. Its folder must.
+fn locate(path: &Path) -> std::io::Result<PathBuf> {
+    path.canonicalize().or_else(|_| {
+        let folder = std::path::absolute(path)?.with_file_name("").canonicalize()?;
+        Ok(folder.join(path.file_name().unwrap_or_default()))
+    })
+}
+
+fn setting(error: impl ToString) -> StudyError {
+    StudyError::setting(error.to_string())
+}
+
+impl<M: Model> View<'_, M> {
+    /// Writes the files that need no results, and returns what went wrong.
+    pub(super) fn write_graph_and_trace(&self) -> Vec<String> {
+        let graph = self.args.graph.as_ref().map(|path| {
+            let save = |description: Description| Graph::new(&description).save(path);
+            self.attempt(|builder| Ok(save(builder.build()?.describe())?))
+                .map_err(|cause| format!("--graph of {}: {cause}", self.name()))
+        });
+        let trace = self.args.trace.as_ref().map(|path| {
+            self.attempt(|builder| {
+                let trace = Trace::to_file(path)?.filter(self.filter.clone());
+                Ok(trace.record_with(builder, |session| session.run_until(self.plan.until))?)
+            })
+            .map_err(|cause| format!("--trace of {}: {cause}", self.name()))
+        });
+        [graph, trace].into_iter().flatten().filter_map(Result::err).collect()
+    }
+
+    /// Writes the report, and returns what went wrong. A run that fails is shown up to that point.
+    pub(super) fn write_report(&self, results: &Results) -> Option<String> {
+        let path = self.args.report.as_ref()?;
+        let written = self.attempt(|builder| {
+            let (mut report, outcome) = Report::record_with(builder, &self.filter, |session| {
+                panics::catch(|| session.run_until(self.plan.until))
+            })?;
+            let failure = match outcome {
+                Ok(outcome) => outcome?.err().map(|error| error.to_string()),
+                Err(panic) => Some(panic),
+            };
+            report.replication = Some(self.name());
+            report.failure.clone_from(&failure);
+            report.results(results).save(path)?;
+            failure.map_or(Ok(()), |failure| Err(failure.into()))
+        });
+        written.err().map(|cause| format!("--report of {}: {cause}", self.name()))
+    }
+
+    /// Hands `work` the chosen replication. Nothing that the model does escapes as a panic.
+    fn attempt<R>(
+        &self,
+        work: impl FnOnce(Builder<M>) -> Result<R, BoxError>,
+    ) -> Result<R, String> {
+        let builder = || self.plan.builder(self.scenario, self.replication);
+        panics::catch(|| work(builder()?))?.map_err(|error| error.to_string())
+    }
+
+    fn name(&self) -> String {
+        let Design { points, settings, .. } = &self.plan.design;
+        let point = &points[self.scenario];
+        let scenario =
+            if point.settings().is_empty() { String::new() } else { format!("scenario {point}, ") };
+        format!("{scenario}seed {}, replication {}", settings.seed, self.replication)
+    }
+}

@@ -1,0 +1,137 @@
+//! Recorded data from CSV files: arrivals to replay, and columns of numbers.
+//!
+//! [`Csv`] works out how a file was saved: its encoding, separator, header row, decimal mark and
+//! date order. Where the file leaves one of these open, reading it is an [`Error`] that names the
+//! line, the column and the option that settles it.
+//!
+//! ```no_run
+//! use devs_lab::data::{Csv, Replay};
+//!
+//! let calls = Csv::new("calls.csv");
+//! let durations: Vec<f64> = calls.numbers("duration")?;
+//! let source: Replay<f64> = calls.replay("arrival", |row| row.number("duration"))?;
+//! # Ok::<(), devs_lab::data::Error>(())
+//! ```
+
+mod arrivals;
+mod error;
+mod header;
+mod moment;
+mod number;
+mod records;
+mod replay;
+mod table;
+
+use std::path::PathBuf;
+
+use devs_core::{Time, Unit};
+
+pub use arrivals::Row;
+pub use error::Error;
+pub use moment::DateOrder;
+pub use number::DecimalMark;
+pub use replay::{Replay, ReplayInputs, ReplayOutputs};
+
+use table::Table;
+
+/// A CSV file with a header row, and what to assume where the file is ambiguous.
+///
+/// The file is read more than once, so it cannot be a pipe.
+#[derive(Debug, Clone)]
+pub struct Csv {
+    path: PathBuf,
+    encoding: Option<String>,
+    decimal_mark: Option<DecimalMark>,
+    date_order: Option<DateOrder>,
+    time_unit: Unit,
+    origin: Option<String>,
+}
+
+impl Csv {
+    /// Names the file. Nothing is read yet.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self {
+            path: path.into(),
+            encoding: None,
+            decimal_mark: None,
+            date_order: None,
+            time_unit: Unit::Seconds,
+            origin: None,
+        }
+    }
+
+    /// Names the code page of a file without a byte-order mark, such as `"windows-1252"`.
+    ///
+    /// Only [`Row::text`] needs it: numbers, times and column names are read without.
+    #[must_use]
+    pub fn encoding(mut self, label: &str) -> Self {
+        self.encoding = Some(label.to_owned());
+        self
+    }
+
+    /// Settles whether `1,234` and `1.234` are a little over one or over a thousand.
+    #[must_use]
+    pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
+        self.decimal_mark = Some(mark);
+        self
+    }
+
+    /// Settles whether `01/02/2024` is in February or in January.
+    #[must_use]
+    pub fn date_order(mut self, order: DateOrder) -> Self {
+        self.date_order = Some(order);
+        self
+    }
+
+    /// Sets the model's unit of time, into which dates and `h:mm:ss` are converted. The default
+    /// is seconds. Plain numbers are always in the model's unit.
+    #[must_use]
+    pub fn time_unit(mut self, unit: Unit) -> Self {
+        self.time_unit = unit;
+        self
+    }
+
+    /// Sets the moment that is time 0 of a replay, in the form of the time column:
+    /// `"2024-03-01 08:00"`, `"08:00"` or `"1709280000"`.
+    ///
+    /// By default dates count from the first row, and numbers and clock times from zero.
+    #[must_use]
+    pub fn origin(mut self, moment: &str) -> Self {
+        self.origin = Some(moment.to_owned());
+        self
+    }
+
+    /// Reads a whole column of numbers or `h:mm:ss` durations, such as the sample behind an
+    /// empirical distribution.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, lacks the column or has no rows, or a cell is empty, ambiguous
+    /// or not a finite number.
+    pub fn numbers(&self, column: &str) -> Result<Vec<f64>, Error> {
+        let table = Table::survey(self, column)?;
+        let mut records = table.records()?;
+        let mut numbers = Vec::new();
+        while let Some(record) = records.next_filled()? {
+            numbers.push(table.number(record, table.key_column)?);
+        }
+        Ok(numbers)
+    }
+
+    /// Makes an atomic model that sends `message(row)` at the time in each row's `time_column`.
+    ///
+    /// Every row is checked here, so a mistake on the last line shows before a run starts. To
+    /// check a file once for many replications, clone the result.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, lacks the column or has no rows; if a time is unreadable,
+    /// ambiguous, or earlier than the one above it; or if `message` refuses a row.
+    pub fn replay<M: Clone, T: Time>(
+        &self,
+        time_column: &str,
+        message: impl Fn(&Row<'_>) -> Result<M, Error> + Send + Sync + 'static,
+    ) -> Result<Replay<M, T>, Error> {
+        Replay::new(Table::survey(self, time_column)?, message)
+    }
+}

@@ -1,0 +1,70 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// Why a file could not be read: `calls.csv, line 7, column 3 (duration): "n/a" is not a number`.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error {
+    path: PathBuf,
+    line: Option<u64>,
+    column: Option<(usize, String)>,
+    cause: String,
+}
+
+impl Error {
+    pub(super) fn new(path: &Path, cause: impl fmt::Display) -> Self {
+        Self { path: path.to_owned(), line: None, column: None, cause: cause.to_string() }
+    }
+
+    pub(super) fn on_line(mut self, line: u64) -> Self {
+        self.line = Some(line);
+        self
+    }
+
+    pub(super) fn in_column(mut self, index: usize, name: &str) -> Self {
+        self.column = Some((index + 1, name.to_owned()));
+        self
+    }
+
+    /// The line on which the faulty row starts, counted from 1 as an editor does.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+
+    /// The faulty cell's column, counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.column.as_ref().map(|(number, _)| *number)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        if let Some(line) = self.line {
+            write!(f, ", line {line}")?;
+        }
+        if let Some((number, name)) = &self.column {
+            write!(f, ", column {number}")?;
+            if !name.is_empty() {
+                write!(f, " ({})", name.escape_debug())?;
+            }
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
+// `?` in `main` and `unwrap` print this form, so it is the message too.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A cell as a message shows it: short, and with control characters escaped.
+pub(super) fn quote(cell: &str) -> String {
+    match cell.char_indices().nth(40) {
+        Some((end, _)) => format!("{:?}…", &cell[..end]),
+        None => format!("{cell:?}"),
+    }
+}

@@ -1,0 +1,69 @@
+//! Numbers as spreadsheets write them.
+
+/// The character between a number's whole part and its fraction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DecimalMark {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+impl DecimalMark {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Point => "point",
+            Self::Comma => "comma",
+        }
+    }
+}
+
+/// What a cell can mean, before anything is known about the file.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Number {
+    /// The same under both marks: `12`.
+    Plain(f64),
+    /// A number under one mark only, which it thereby proves: `1,5`.
+    Marked(f64, DecimalMark),
+    /// `1,234`
+    Ambiguous { point: f64, comma: f64 },
+}
+
+impl Number {
+    pub(super) fn parse(cell: &str) -> Option<Self> {
+        match (read(cell, '.', ','), read(cell, ',', '.')) {
+            (Some(point), Some(comma)) if point == comma => Some(Self::Plain(point)),
+            (Some(point), Some(comma)) => Some(Self::Ambiguous { point, comma }),
+            (Some(value), None) => Some(Self::Marked(value, DecimalMark::Point)),
+            (None, Some(value)) => Some(Self::Marked(value, DecimalMark::Comma)),
+            (None, None) => None,
+        }
+    }
+}
+
+fn read(cell: &str, decimal: char, thousands: char) -> Option<f64> {
+    let unsigned = cell.strip_prefix(['-', '−', '+']).unwrap_or(cell);
+    if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == decimal) {
+        return None;
+    }
+    let (whole, rest) =
+        unsigned.split_at(unsigned.find([decimal, 'e', 'E']).unwrap_or(unsigned.len()));
+    let is_gap = |c| c == thousands || matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\'' | '’');
+    if rest.contains(is_gap) {
+        return None;
+    }
+    if let Some((first, groups)) = whole.split_once(is_gap) {
+        let well_grouped = first.len() <= 3
+            && !first.starts_with('0')
+            && groups.split(is_gap).all(|group| group.len() == 3);
+        // Nobody groups the thousands of a mantissa.
+        if !well_grouped || rest.contains(['e', 'E']) {
+            return None;
+        }
+    }
+    let digits = unsigned.chars().filter(|&c| !is_gap(c));
+    let plain: String = digits.map(|c| if c == decimal { '.' } else { c }).collect();
+    let value = plain.parse::<f64>().ok().filter(|value| value.is_finite())?;
+    let negative = cell.starts_with(['-', '−']) && value != 0.0;
+    Some(if negative { -value } else { value })
+}

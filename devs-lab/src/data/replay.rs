@@ -1,0 +1,160 @@
+use std::fmt;
+use std::sync::Arc;
+
+use devs_core::prelude::*;
+
+use super::Error;
+use super::arrivals::{Arrivals, Row};
+use super::table::Table;
+
+/// Bounds memory for a file in which very many rows share a time.
+const MAX_ROWS_IN_A_ROUND: usize = 4096;
+
+type Convert<M> = dyn Fn(&Row<'_>) -> Result<M, Error> + Send + Sync;
+
+/// An atomic model that sends one message for each row of a file, at that row's time. It is made
+/// by [`Csv::replay`](super::Csv::replay).
+///
+/// It reads the file as the run goes, so memory does not grow with the file. Rows with the same
+/// time leave in one bag, in the file's order; after 4,096 of them another round follows at that
+/// instant. If the file turns unreadable, the run ends with an error.
+#[atomic(
+    outputs(
+        /// The message made from each row.
+        arrival: M
+    ),
+    time = T
+)]
+pub struct Replay<M: Clone, T: Time = f64> {
+    table: Arc<Table>,
+    convert: Arc<Convert<M>>,
+    /// Opened on first use, so that a clone gets a position of its own.
+    arrivals: Option<Arrivals>,
+    read: u64,
+    sent: u64,
+    due: Vec<M>,
+    due_at: T,
+    /// The row after the due ones.
+    ahead: Option<(T, M)>,
+}
+
+impl<M: Clone, T: Time> Replay<M, T> {
+    pub(super) fn new(
+        table: Table,
+        convert: impl Fn(&Row<'_>) -> Result<M, Error> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let replay = Self {
+            table: Arc::new(table),
+            convert: Arc::new(convert),
+            arrivals: None,
+            read: 0,
+            sent: 0,
+            due: Vec::new(),
+            due_at: T::ZERO,
+            ahead: None,
+        };
+        let mut rehearsal = replay.clone();
+        while rehearsal.read_row()?.is_some() {}
+        Ok(replay)
+    }
+
+    /// How many rows the file has.
+    pub fn rows(&self) -> u64 {
+        self.table.rows
+    }
+
+    /// How many of them have been sent.
+    pub fn sent(&self) -> u64 {
+        self.sent
+    }
+
+    fn read_row(&mut self) -> Result<Option<(T, M)>, Error> {
+        let arrivals = match &mut self.arrivals {
+            Some(arrivals) => arrivals,
+            unopened => {
+                let mut arrivals = Arrivals::open(Arc::clone(&self.table))?;
+                for _ in 0..self.read {
+                    arrivals.next()?;
+                }
+                unopened.insert(arrivals)
+            }
+        };
+        let Some(row) = arrivals.next()? else {
+            return Ok(None);
+        };
+        self.read += 1;
+        let time = T::from_f64(row.time()).filter(|time| time.is_finite());
+        let time =
+            time.ok_or_else(|| row.refuse_time("is later than the model's time can hold"))?;
+        Ok(Some((time, (self.convert)(&row)?)))
+    }
+
+    fn load_due(&mut self) -> Result<(), Error> {
+        if self.read == 0 {
+            self.ahead = self.read_row()?;
+        }
+        self.due_at = self.ahead.as_ref().map_or(T::INFINITY, |(time, _)| *time);
+        while self.due.len() < MAX_ROWS_IN_A_ROUND
+            && let Some((_, message)) = self.ahead.take_if(|(time, _)| *time == self.due_at)
+        {
+            self.due.push(message);
+            self.ahead = self.read_row()?;
+        }
+        Ok(())
+    }
+}
+
+impl<M: Clone, T: Time> Atomic for Replay<M, T> {
+    fn init(&mut self, cx: &mut Context<Self>) {
+        self.internal(cx);
+    }
+
+    fn time_advance(&self, cx: &mut Context<Self>) -> T {
+        if self.due.is_empty() { T::INFINITY } else { toward(cx.now(), self.due_at) }
+    }
+
+    fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
+        if cx.now() >= self.due_at {
+            self.due.iter().for_each(|message| out.arrival.send(message.clone()));
+        }
+    }
+
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        if cx.now() < self.due_at {
+            return;
+        }
+        self.sent += self.due.len() as u64;
+        self.due.clear();
+        if let Err(error) = self.load_due() {
+            cx.fail(error);
+        }
+    }
+}
+
+/// An advance from `now` to `then`, or most of the way if no `f64` gets there exactly.
+///
+/// `0.2 + (0.9 - 0.2)` is not `0.9`, and a row that is a bit off misses its tie with another model.
+/// From past half of `then` the subtraction is exact, so one silent step on the way is enough.
+fn toward<T: Time>(now: T, then: T) -> T {
+    let gap = then.saturating_sub(now);
+    if now + gap == then { gap } else { T::from_f64(gap.to_f64() * 0.75).unwrap_or(gap) }
+}
+
+impl<M: Clone, T: Time> Clone for Replay<M, T> {
+    fn clone(&self) -> Self {
+        Self {
+            table: Arc::clone(&self.table),
+            convert: Arc::clone(&self.convert),
+            arrivals: None,
+            due: self.due.clone(),
+            ahead: self.ahead.clone(),
+            ..*self
+        }
+    }
+}
+
+impl<M: Clone, T: Time> fmt::Debug for Replay<M, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Replay").field("sent", &self.sent).field("rows", &self.table.rows).finish()
+    }
+}

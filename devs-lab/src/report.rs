@@ -1,0 +1,117 @@
+//! A report: one HTML page with a model's diagram, the metrics of a study and a timing diagram.
+//!
+//! The page holds all that it needs, and works offline.
+//!
+//! ```
+//! # use devs_core::prelude::*;
+//! # #[atomic]
+//! # struct Timer;
+//! # impl Atomic for Timer {
+//! #     fn time_advance(&self, _: &mut Context<Self>) -> f64 { 3.3 }
+//! # }
+//! use devs_lab::report::Report;
+//! use devs_lab::trace::Filter;
+//!
+//! let builder = Simulator::builder(Timer);
+//! let report = Report::record(builder, &Filter::new(), |sim| sim.run_until(10.0))?;
+//! assert!(report.title("A timer").to_html().contains("<h1>A timer</h1>"));
+//! # Ok::<(), devs_lab::trace::Error>(())
+//! ```
+
+mod metrics;
+mod page;
+mod plot;
+mod timeline;
+
+use std::path::Path;
+use std::{fmt, io};
+
+use devs_core::{Builder, Model, Simulator};
+
+use crate::Results;
+use crate::graph::{self, Graph};
+use crate::trace::recorder::Session;
+use crate::trace::{Error, Filter, Recorder};
+use timeline::Timeline;
+
+/// What the page shows.
+///
+/// Its timing diagram holds up to 100,000 events of up to 20,000 atomics, and says where it ends.
+/// A [`Filter`] moves it to other models or a later time.
+#[must_use = "a report is not written until `save` or `to_html` is called"]
+pub struct Report {
+    title: String,
+    graph: Graph,
+    timeline: Timeline,
+    /// Which replication of a study the diagrams show.
+    pub(crate) replication: Option<String>,
+    /// What ended the run early.
+    pub(crate) failure: Option<String>,
+    results: Option<Results>,
+}
+
+impl Report {
+    /// Builds the simulator, lets `run` drive it, and keeps the model's diagram and its timing.
+    ///
+    /// # Errors
+    ///
+    /// A bad filter, or an error from building the simulator or from `run`. To see a failing run
+    /// up to its error, return `Ok` from `run` all the same.
+    pub fn record<M: Model, R>(
+        builder: Builder<M>,
+        filter: &Filter,
+        run: impl FnOnce(&mut Simulator<M, Recorder<'_, M::Time>>) -> Result<R, devs_core::Error>,
+    ) -> Result<Self, Error> {
+        let (report, outcome) = Self::record_with(builder, filter, |session| session.drive(run))?;
+        outcome.map_err(|source| Error::Write { path: None, source })??;
+        Ok(report)
+    }
+
+    pub(crate) fn record_with<M: Model, R>(
+        builder: Builder<M>,
+        filter: &Filter,
+        drive: impl FnOnce(Session<'_, M>) -> R,
+    ) -> Result<(Self, R), Error> {
+        let mut timeline = Timeline::new(filter.from);
+        let session = Session::new(builder, filter, || Ok(Box::new(&mut timeline)))?;
+        let title = session.description.models()[0].name().to_owned();
+        let graph = Graph::new(&session.description);
+        let outcome = drive(session);
+        Ok((
+            Self { title, graph, timeline, replication: None, failure: None, results: None },
+            outcome,
+        ))
+    }
+
+    /// The page's heading; the name of the model's type by default.
+    pub fn title(mut self, title: &str) -> Self {
+        title.clone_into(&mut self.title);
+        self
+    }
+
+    /// Adds each metric with its interval, as a table and plotted against the swept parameter.
+    pub fn results(mut self, results: &Results) -> Self {
+        self.results = Some(results.clone());
+        self
+    }
+
+    /// The whole page.
+    pub fn to_html(&self) -> String {
+        page::Page(self).to_string()
+    }
+
+    /// Writes the page to a file.
+    ///
+    /// # Errors
+    ///
+    /// A failed write. The text names the file.
+    pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        graph::save(path.as_ref(), &self.to_html())
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report").field("title", &self.title).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,55 @@
+use std::fmt::{self, Display, Formatter};
+
+use super::Report;
+use super::metrics::Metrics;
+use crate::graph::markup::Escaped;
+
+/// The page may load nothing, whatever it comes to contain.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+const TIMING_CONTROLS: &str = r#"<div class="bar">
+<button id="zoom-in" title="Zoom in: +, double click, or Ctrl and the wheel">Zoom in</button>
+<button id="zoom-out" title="Zoom out: -">Zoom out</button>
+<button id="zoom-all">Show all</button>
+<input id="find" type="search" placeholder="Find a model" aria-label="Find a model">
+<span id="range"></span>
+<span id="phases" class="key"></span>
+</div>
+<div id="lanes" tabindex="0"><div><canvas role="img"></canvas></div></div>
+<p>Drag to move in time, and point at a lane to read its state and messages.</p>
+<noscript><p>The timing diagram needs JavaScript.</p></noscript>
+<div id="tip" hidden></div>"#;
+
+pub(super) struct Page<'a>(pub(super) &'a Report);
+
+impl Display for Page<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Report { title, graph, timeline, replication, failure, results } = self.0;
+        let title = Escaped(title);
+        writeln!(f, "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
+        writeln!(f, r#"<meta http-equiv="Content-Security-Policy" content="{POLICY}">"#)?;
+        writeln!(f, r#"<meta name="viewport" content="width=device-width">"#)?;
+        writeln!(f, "<title>{title}</title>\n<style>\n{}</style>", include_str!("page.css"))?;
+        writeln!(f, "<h1>{title}</h1>")?;
+        if let Some(replication) = replication {
+            writeln!(f, "<p>The diagrams show {}.</p>", Escaped(replication))?;
+        }
+        writeln!(f, "<h2>Model</h2>\n<div id=\"diagram\">\n{}</div>", graph.to_svg())?;
+
+        writeln!(f, "<h2>Timing</h2>\n<p id=\"window\">{}</p>", timeline.caption())?;
+        if let Some(failure) = failure {
+            writeln!(f, r#"<p class="failure">The run failed: {}</p>"#, Escaped(failure))?;
+        }
+        if timeline.has_lanes() {
+            // `<` occurs only within strings, and without it none of them can end the element.
+            let data =
+                serde_json::to_string(timeline).map_err(|_| fmt::Error)?.replace('<', r"\u003c");
+            writeln!(f, "{TIMING_CONTROLS}")?;
+            writeln!(f, r#"<script id="timeline" type="application/json">{data}</script>"#)?;
+        }
+        if let Some(results) = results {
+            Metrics(results).fmt(f)?;
+        }
+        writeln!(f, "<script>\n{}</script>", include_str!("page.js"))
+    }
+}

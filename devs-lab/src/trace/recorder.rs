@@ -1,0 +1,213 @@
+//! Turns an observer's calls into those of a sink, within a filter.
+
+use std::fmt::{self, Debug, Write};
+use std::io;
+use std::ops::ControlFlow;
+
+use devs_core::{
+    Builder, Description, Message, Model, Observer, Simulator, Snapshot, Time, Transition,
+};
+
+use super::sink::{Actor, At, Sent, Sink, State, Step};
+use super::{Error, Filter};
+
+/// The observer of a simulator whose run is being recorded. There is nothing to call on it.
+pub struct Recorder<'a, T>(Option<Tape<'a, T>>);
+
+/// How the writing went, and within that how the run went.
+pub(crate) type Outcome<R> = io::Result<Result<R, devs_core::Error>>;
+
+/// A simulator that is built and a sink that is open, not yet joined.
+pub(crate) struct Session<'a, M: Model> {
+    simulator: Simulator<M, Recorder<'a, M::Time>>,
+    tape: Tape<'a, M::Time>,
+    #[cfg_attr(not(feature = "report"), expect(dead_code, reason = "only a report draws it"))]
+    pub(crate) description: Description,
+}
+
+impl<'a, M: Model> Session<'a, M> {
+    /// `open` comes last, so that a mistake costs no existing file.
+    pub(crate) fn new(
+        builder: Builder<M>,
+        filter: &Filter,
+        open: impl FnOnce() -> Result<Box<dyn Sink<M::Time> + 'a>, Error>,
+    ) -> Result<Self, Error> {
+        let simulator = builder.observer(Recorder(None)).build()?;
+        let description = simulator.describe();
+        let actors = filter.select(&description)?;
+        let mut lanes = vec![None; actors.last().map_or(0, |last| last.number + 1)];
+        for (lane, actor) in actors.iter().enumerate() {
+            lanes[actor.number] = Some(lane);
+        }
+        let mut sink = open()?;
+        let tape = Tape {
+            status: sink.begin(description.models()[0].path(), &actors),
+            sink,
+            opening: Some(vec![State::default(); actors.len()]),
+            actors,
+            lanes,
+            from: M::Time::from_f64(filter.from).unwrap_or(M::Time::INFINITY),
+            to: M::Time::from_f64(filter.to).unwrap_or(M::Time::INFINITY),
+            step: Step {
+                kind: Transition::Internal,
+                elapsed: M::Time::ZERO,
+                before: None,
+                inputs: Vec::new(),
+            },
+        };
+        Ok(Self { simulator, tape, description })
+    }
+
+    pub(crate) fn drive<R>(
+        self,
+        run: impl FnOnce(&mut Simulator<M, Recorder<'a, M::Time>>) -> Result<R, devs_core::Error>,
+    ) -> Outcome<R> {
+        let Self { mut simulator, mut tape, .. } = self;
+        simulator.inspect(|model| tape.remember(model));
+        simulator.observer_mut().0 = Some(tape);
+        let result = run(&mut simulator);
+        let now = simulator.now();
+        simulator.observer_mut().0.take().map_or(Ok(()), |tape| tape.finish(now))?;
+        Ok(result)
+    }
+
+    /// Runs to `until` or the end of the window, and spends nothing on the time before the window.
+    #[cfg(feature = "cli")]
+    pub(crate) fn run_until(mut self, until: M::Time) -> Outcome<()> {
+        let until = if self.tape.to < until { self.tape.to } else { until };
+        // A margin that neither type of time rounds away.
+        let eve = M::Time::from_f64(self.tape.from.to_f64() * (1.0 - 1e-12) - 2e-9);
+        match eve.map(|eve| self.simulator.run_until(if eve < until { eve } else { until })) {
+            Some(ended @ (Err(_) | Ok(devs_core::Stop::Model))) => self.drive(|_| ended.map(drop)),
+            _ => self.drive(|simulator| simulator.run_until(until).map(drop)),
+        }
+    }
+}
+
+struct Tape<'a, T> {
+    sink: Box<dyn Sink<T> + 'a>,
+    /// The first failed write, after which nothing more is written.
+    status: io::Result<()>,
+    actors: Vec<Actor>,
+    /// From an atomic's number to its position in `actors`.
+    lanes: Vec<Option<usize>>,
+    from: T,
+    to: T,
+    /// Until the window opens, each actor's latest state.
+    opening: Option<Vec<State<T>>>,
+    step: Step<T>,
+}
+
+impl<T: Time> Tape<'_, T> {
+    fn lane(&self, model: &Snapshot<'_, T>) -> Option<usize> {
+        *self.lanes.get(model.number())?
+    }
+
+    /// The model's lane, if its event is to be written.
+    fn admit(&mut self, model: &Snapshot<'_, T>) -> Option<usize> {
+        let lane = self.lane(model)?;
+        if model.now() < self.from || model.now() > self.to {
+            return None;
+        }
+        self.open();
+        (self.status.is_ok() && !self.sink.is_full()).then_some(lane)
+    }
+
+    fn remember(&mut self, model: &Snapshot<'_, T>) {
+        if let (Some(lane), Some(states)) = (self.lane(model), &mut self.opening) {
+            states[lane] = state_of(model);
+        }
+    }
+
+    fn open(&mut self) {
+        if let (Some(states), Ok(())) = (self.opening.take(), &self.status) {
+            let mut actors = self.actors.iter().zip(&states).enumerate();
+            self.status = actors.try_for_each(|(lane, (actor, state))| {
+                self.sink.initial(At { lane, actor, time: self.from }, state)
+            });
+        }
+    }
+
+    fn at<'s>(actors: &'s [Actor], lane: usize, model: &Snapshot<'_, T>) -> At<'s, T> {
+        At { lane, actor: &actors[lane], time: model.now() }
+    }
+
+    fn finish(mut self, now: T) -> io::Result<()> {
+        if now >= self.from {
+            self.open();
+        }
+        self.status?;
+        self.sink.end(now.to_f64().min(self.to.to_f64()))
+    }
+}
+
+fn text_of(value: Option<&dyn Debug>) -> Option<String> {
+    value.map(|value| {
+        let mut text = String::new();
+        // A `Debug` that gives up halfway still leaves its first half.
+        let _ = write!(text, "{value:?}");
+        text
+    })
+}
+
+fn state_of<T: Time>(model: &Snapshot<'_, T>) -> State<T> {
+    State { text: text_of(model.state()), next: model.next_time() }
+}
+
+fn sent_of(message: &Message<'_>) -> Sent {
+    Sent { port: message.port(), index: message.index(), value: text_of(message.value()) }
+}
+
+impl<T: Time> Observer<T> for Recorder<'_, T> {
+    fn sent(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
+        if let Some(tape) = &mut self.0
+            && let Some(lane) = tape.admit(model)
+        {
+            tape.status = tape.sink.output(Tape::at(&tape.actors, lane, model), &sent_of(message));
+        }
+    }
+
+    fn received(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
+        if let Some(tape) = &mut self.0
+            && tape.admit(model).is_some()
+        {
+            tape.step.inputs.push(sent_of(message));
+        }
+    }
+
+    fn before(&mut self, model: &Snapshot<'_, T>, kind: Transition) {
+        if let Some(tape) = &mut self.0
+            && let Some(lane) = tape.admit(model)
+        {
+            (tape.step.kind, tape.step.elapsed) = (kind, model.elapsed());
+            if tape.sink.shows_state_before() {
+                tape.step.before = text_of(model.state());
+                tape.status = tape.sink.before(Tape::at(&tape.actors, lane, model), &tape.step);
+            }
+        }
+    }
+
+    fn after(&mut self, model: &Snapshot<'_, T>, _: Transition) {
+        let Some(tape) = &mut self.0 else { return };
+        if model.now() < tape.from {
+            tape.remember(model);
+        } else if let Some(lane) = tape.admit(model) {
+            let at = Tape::at(&tape.actors, lane, model);
+            tape.status = tape.sink.after(at, &tape.step, &state_of(model));
+        }
+        tape.step.inputs.clear();
+    }
+
+    fn end_round(&mut self, _: T) -> ControlFlow<()> {
+        match &self.0 {
+            Some(Tape { status: Err(_), .. }) => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        }
+    }
+}
+
+impl<T> Debug for Recorder<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Recorder").finish_non_exhaustive()
+    }
+}

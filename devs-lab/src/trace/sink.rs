@@ -1,0 +1,104 @@
+//! What every form of a trace is told.
+
+use std::io;
+
+use devs_core::{ModelInfo, Port, Transition};
+
+/// An atomic that is being traced.
+pub(crate) struct Actor {
+    /// Its position among all models, coupled ones included.
+    pub(crate) id: usize,
+    /// Its position among the atomics.
+    pub(crate) number: usize,
+    pub(crate) path: String,
+    pub(crate) type_name: String,
+    pub(crate) inputs: &'static [Port],
+    pub(crate) outputs: &'static [Port],
+}
+
+impl Actor {
+    /// `None` for a coupled model.
+    pub(crate) fn new(id: usize, model: &ModelInfo) -> Option<Self> {
+        Some(Self {
+            id,
+            number: model.number()?,
+            path: model.path().to_owned(),
+            type_name: model.type_name(),
+            inputs: model.inputs(),
+            outputs: model.outputs(),
+        })
+    }
+}
+
+/// Whose event it is, and when.
+#[derive(Clone, Copy)]
+pub(crate) struct At<'a, T> {
+    /// The actor's position among those traced.
+    pub(crate) lane: usize,
+    pub(crate) actor: &'a Actor,
+    pub(crate) time: T,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct State<T> {
+    /// `None` if the model is not `Debug`.
+    pub(crate) text: Option<String>,
+    pub(crate) next: T,
+}
+
+pub(crate) struct Sent {
+    pub(crate) port: &'static str,
+    pub(crate) index: Option<usize>,
+    /// `None` if the message is not `Debug`.
+    pub(crate) value: Option<String>,
+}
+
+impl Sent {
+    /// `job`, or `job[2]`.
+    pub(crate) fn address(&self) -> String {
+        match self.index {
+            Some(index) => format!("{}[{index}]", self.port),
+            None => self.port.to_owned(),
+        }
+    }
+}
+
+/// A transition about to be made.
+pub(crate) struct Step<T> {
+    pub(crate) kind: Transition,
+    pub(crate) elapsed: T,
+    pub(crate) before: Option<String>,
+    pub(crate) inputs: Vec<Sent>,
+}
+
+/// Stands for a value that is not `Debug`.
+pub(crate) const UNSHOWN: &str = "_";
+
+/// The calls come in this order: `begin`; `initial` for each actor; the events; `end`.
+pub(crate) trait Sink<T> {
+    fn begin(&mut self, top: &str, actors: &[Actor]) -> io::Result<()>;
+
+    /// An actor's state at the start of the window.
+    fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()>;
+
+    fn output(&mut self, at: At<'_, T>, message: &Sent) -> io::Result<()>;
+
+    /// Only a sink that asks for it gets this call, and the state before in a [`Step`].
+    fn before(&mut self, _at: At<'_, T>, _step: &Step<T>) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()>;
+
+    /// The end of the run or of the window, whichever is first. Flushes.
+    fn end(&mut self, time: f64) -> io::Result<()>;
+
+    fn shows_state_before(&self) -> bool {
+        false
+    }
+
+    /// A full sink is told nothing more but `end`.
+    fn is_full(&self) -> bool {
+        false
+    }
+}

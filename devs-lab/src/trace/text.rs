@@ -1,0 +1,77 @@
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, Write};
+
+use devs_core::Time;
+
+use super::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
+
+pub(super) struct Text<W>(pub(super) W);
+
+impl<W: Write> Text<W> {
+    fn state<T: Time>(&mut self, label: &str, state: &State<T>) -> io::Result<()> {
+        writeln!(self.0, "    {label:6}  {}", OneLine(&state.text))?;
+        if state.next.is_finite() {
+            writeln!(self.0, "    next    {}", state.next)
+        } else {
+            writeln!(self.0, "    next    never")
+        }
+    }
+}
+
+impl<W: Write, T: Time> Sink<T> for Text<W> {
+    fn begin(&mut self, _: &str, _: &[Actor]) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
+        writeln!(self.0, "{}  {}  start", at.time, at.actor.path)?;
+        self.state("state", state)
+    }
+
+    fn output(&mut self, at: At<'_, T>, message: &Sent) -> io::Result<()> {
+        let (port, value) = (message.address(), OneLine(&message.value));
+        writeln!(self.0, "{}  {}  output {port}: {value}", at.time, at.actor.path)
+    }
+
+    // Written ahead of the transition, so that the trace of one that panics ends with its cause.
+    fn before(&mut self, at: At<'_, T>, step: &Step<T>) -> io::Result<()> {
+        writeln!(
+            self.0,
+            "{}  {}  {}, elapsed {}",
+            at.time, at.actor.path, step.kind, step.elapsed
+        )?;
+        writeln!(self.0, "    before  {}", OneLine(&step.before))?;
+        step.inputs.iter().try_for_each(|input| {
+            writeln!(self.0, "    input   {}: {}", input.address(), OneLine(&input.value))
+        })
+    }
+
+    fn after(&mut self, _: At<'_, T>, _: &Step<T>, state: &State<T>) -> io::Result<()> {
+        self.state("after", state)
+    }
+
+    fn end(&mut self, time: f64) -> io::Result<()> {
+        writeln!(self.0, "{time}  end")?;
+        self.0.flush()
+    }
+
+    fn shows_state_before(&self) -> bool {
+        true
+    }
+}
+
+/// A hand-written `Debug` can hold line breaks and terminal codes.
+struct OneLine<'a>(&'a Option<String>);
+
+impl Display for OneLine<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = self.0.as_deref().unwrap_or(UNSHOWN);
+        if !text.contains(char::is_control) {
+            return f.write_str(text);
+        }
+        text.chars().try_for_each(|c| match c.is_control() {
+            true => write!(f, "{}", c.escape_debug()),
+            false => f.write_char(c),
+        })
+    }
+}

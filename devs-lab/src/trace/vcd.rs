@@ -1,0 +1,174 @@
+//! A value change dump with GTKWave's string variables. A unit of model time is written as a second.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use devs_core::{Port, Time};
+use vcd::{IdCode, TimescaleUnit, VarType};
+
+use super::phase::phase;
+use super::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
+
+/// GTKWave counts ticks in an `i64`.
+const MAX_TICKS: f64 = 9.2e18;
+
+pub(super) struct Vcd<W: Write> {
+    out: vcd::Writer<W>,
+    unit: TimescaleUnit,
+    tick: Option<u64>,
+    lanes: Vec<Signals>,
+}
+
+struct Signals {
+    phase: IdCode,
+    last_phase: String,
+    state: IdCode,
+    inputs: Vec<PortSignals>,
+    outputs: Vec<PortSignals>,
+}
+
+/// The count makes an edge for a message that equals the one before.
+struct PortSignals {
+    name: &'static str,
+    value: IdCode,
+    count: IdCode,
+    messages: u64,
+}
+
+impl<W: Write> Vcd<W> {
+    /// A tick is a nanosecond, unless a known `end` is too far or too near for that.
+    pub(super) fn new(out: W, end: f64) -> Self {
+        let unit = match end {
+            f64::INFINITY | 0.0 => TimescaleUnit::NS,
+            ..1e-6 => TimescaleUnit::FS,
+            ..1e-3 => TimescaleUnit::PS,
+            ..9e9 => TimescaleUnit::NS,
+            ..9e12 => TimescaleUnit::US,
+            ..9e15 => TimescaleUnit::MS,
+            _ => TimescaleUnit::S,
+        };
+        Self { out: vcd::Writer::new(out), unit, tick: None, lanes: Vec::new() }
+    }
+
+    fn advance(&mut self, time: f64) -> io::Result<()> {
+        let ticks = (time * self.unit.divisor() as f64).round();
+        if ticks > MAX_TICKS {
+            return Err(io::Error::other(format!(
+                "the time {time} has too many ticks of 1 {} for VCD; give the window an end, \
+                 which sets the tick",
+                self.unit
+            )));
+        }
+        if self.tick.replace(ticks as u64) != self.tick {
+            self.out.timestamp(ticks as u64)?;
+        }
+        Ok(())
+    }
+
+    fn declare_ports(&mut self, scope: &str, ports: &[Port]) -> io::Result<Vec<PortSignals>> {
+        if ports.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.out.add_module(scope)?;
+        let signals = ports.iter().map(Port::name).map(|name| {
+            let value = self.out.add_var(VarType::String, 1, name, None)?;
+            let count = self.out.add_var(VarType::Real, 64, &format!("{name}#"), None)?;
+            Ok(PortSignals { name, value, count, messages: 0 })
+        });
+        let signals = signals.collect::<io::Result<_>>()?;
+        self.out.upscope()?;
+        Ok(signals)
+    }
+
+    fn state<T: Time>(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
+        let signals = &mut self.lanes[at.lane];
+        let phase = phase(at.actor, state);
+        if phase != signals.last_phase {
+            phase.clone_into(&mut signals.last_phase);
+            self.out.change_string(signals.phase, &escape(phase))?;
+        }
+        self.out.change_string(signals.state, &escape(state.text.as_deref().unwrap_or(UNSHOWN)))
+    }
+}
+
+fn message<W: Write>(
+    out: &mut vcd::Writer<W>,
+    ports: &mut [PortSignals],
+    sent: &Sent,
+) -> io::Result<()> {
+    let port = ports.iter_mut().find(|port| port.name == sent.port);
+    let port = port.expect("a message is on a declared port");
+    port.messages += 1;
+    let value = sent.value.as_deref().unwrap_or(UNSHOWN);
+    let text = match sent.index {
+        Some(index) => escape(&format!("[{index}] {value}")),
+        None => escape(value),
+    };
+    out.change_string(port.value, &text)?;
+    out.change_real(port.count, port.messages as f64)
+}
+
+/// A value ends at the first space, so all but visible ASCII is written in octal. So is `$`, which
+/// starts VCD's keywords.
+fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len() * 2);
+    for byte in if text.is_empty() { UNSHOWN } else { text }.bytes() {
+        if byte.is_ascii_graphic() && !matches!(byte, b'\\' | b'$') {
+            escaped.push(byte.into());
+        } else {
+            // Writing to a `String` cannot fail.
+            let _ = write!(escaped, "\\{byte:03o}");
+        }
+    }
+    escaped
+}
+
+impl<W: Write, T: Time> Sink<T> for Vcd<W> {
+    fn begin(&mut self, top: &str, actors: &[Actor]) -> io::Result<()> {
+        self.out.timescale(1, self.unit)?;
+        self.out.add_module(top)?;
+        let mut open: Vec<&str> = Vec::new();
+        for actor in actors {
+            // The top model has its scope already.
+            let names: Vec<_> = actor.path.split('.').filter(|_| actor.id > 0).collect();
+            let shared = open.iter().zip(&names).take_while(|(open, name)| open == name).count();
+            open[shared..].iter().try_for_each(|_| self.out.upscope())?;
+            names[shared..].iter().try_for_each(|name| self.out.add_module(name))?;
+            open = names;
+            let signals = Signals {
+                phase: self.out.add_var(VarType::String, 1, "phase", None)?,
+                last_phase: String::new(),
+                state: self.out.add_var(VarType::String, 1, "state", None)?,
+                inputs: self.declare_ports("inputs", actor.inputs)?,
+                outputs: self.declare_ports("outputs", actor.outputs)?,
+            };
+            self.lanes.push(signals);
+        }
+        (0..=open.len()).try_for_each(|_| self.out.upscope())?;
+        self.out.enddefinitions()
+    }
+
+    fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
+        self.advance(at.time.to_f64())?;
+        let Signals { inputs, outputs, .. } = &self.lanes[at.lane];
+        inputs.iter().chain(outputs).try_for_each(|port| self.out.change_real(port.count, 0.0))?;
+        self.state(at, state)
+    }
+
+    fn output(&mut self, at: At<'_, T>, sent: &Sent) -> io::Result<()> {
+        self.advance(at.time.to_f64())?;
+        message(&mut self.out, &mut self.lanes[at.lane].outputs, sent)
+    }
+
+    fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()> {
+        self.advance(at.time.to_f64())?;
+        let ports = &mut self.lanes[at.lane].inputs;
+        step.inputs.iter().try_for_each(|sent| message(&mut self.out, ports, sent))?;
+        self.state(at, state)
+    }
+
+    fn end(&mut self, time: f64) -> io::Result<()> {
+        self.advance(time)?;
+        self.out.flush()
+    }
+}

@@ -1,0 +1,11 @@
+//! Real data in; traces, diagrams and reports out.
+
+mod browser;
+mod cli;
+mod data;
+mod graph;
+mod memory;
+mod models;
+mod report;
+mod trace;
+mod vcd;
