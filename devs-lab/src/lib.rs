@@ -16,6 +16,7 @@ mod cli;
 pub mod data;
 #[cfg(feature = "graph")]
 pub mod graph;
+pub mod real_time;
 #[cfg(feature = "report")]
 pub mod report;
 #[cfg(feature = "study")]
