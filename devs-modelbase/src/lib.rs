@@ -1,1 +1,94 @@
 //! Ready-made DEVS models and their measures.
+//!
+//! ```
+//! use devs_core::{Probed, prelude::*};
+//! use devs_modelbase::*;
+//!
+//! // Three servers, each taking 2 on average, for one arrival per unit of time.
+//! let station: Station = Station::new(3, Variable::exponential(2.0)?)?;
+//! let frame = Frame::new(
+//!     Generator::new(Variable::exponential(1.0)?),
+//!     Probed::new(station, Utilization::new(100.0)?),
+//!     Transducer::new(100.0)?,
+//! );
+//! let mut sim = Simulator::builder(frame).seed(7).build()?;
+//! sim.run_until(20_000.0)?;
+//!
+//! let utilization = sim.model().model.probe().mean(sim.now()).unwrap();
+//! assert!((utilization - 2.0 / 3.0).abs() < 0.03);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | purpose | items |
+//! |---|---|
+//! | sources | [`Generator`], [`AdjustableGenerator`], [`Timer`] |
+//! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Dispatcher`] and [`Server`], [`Delay`] |
+//! | flow | [`Router`], [`Batcher`], [`Unbatcher`], [`Sink`] |
+//! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Collector`] |
+//! | measures | [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
+//! | data | [`Job`], [`Variable`] |
+//!
+//! # Type parameters
+//!
+//! All have defaults, so a field is usually just `station: Station`.
+//!
+//! - `J`, the job: [`Job`], or any type that is `Clone` and `Debug`. Generators need
+//!   `From<Job>` too, and the transducer needs `AsRef<Job>`.
+//! - `T`, the time: `f64` or [`ExactTime`](devs_core::ExactTime), for which durations are drawn,
+//!   and measures reported, in seconds.
+//! - `D`, where durations come from: [`Variable`], or any [`rand_distr::Distribution<f64>`].
+//!   A draw that is negative or NaN ends the run with an error that names the model.
+//!
+//! The crate needs only `alloc`.
+
+#![no_std]
+
+extern crate alloc;
+
+mod acceptor;
+mod adjustable;
+mod batch;
+mod collector;
+mod delay;
+mod departures;
+mod dispatch;
+mod duration;
+mod error;
+mod frame;
+mod generator;
+mod job;
+mod measure;
+mod order;
+mod phase;
+mod processor;
+mod router;
+mod sink;
+mod station;
+mod timer;
+mod transducer;
+mod variable;
+
+// The globs bring each model's generated port structs along.
+pub use acceptor::*;
+pub use adjustable::*;
+pub use batch::*;
+pub use collector::*;
+pub use delay::*;
+pub use dispatch::*;
+pub use error::ParameterError;
+pub use frame::*;
+pub use generator::*;
+pub use job::Job;
+pub use measure::{
+    Both, Instrument, QueueLength, Queueing, Serving, Shares, Tally, TimeAverage, Utilization,
+};
+pub use order::Order;
+pub use processor::*;
+/// The version of `rand_distr` whose distributions the models take.
+pub use rand_distr;
+pub use router::*;
+pub use sink::*;
+pub use station::*;
+pub use timer::*;
+pub use transducer::*;
+pub use variable::{Negative, Variable};

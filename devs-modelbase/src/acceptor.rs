@@ -1,0 +1,74 @@
+//! Ending a run on a condition.
+
+use core::fmt::{self, Debug};
+
+use devs_core::prelude::*;
+
+use crate::Job;
+use crate::error::{Check, ParameterError};
+use crate::phase::Phase;
+
+/// Watches messages and ends the run, with [`Stop::Model`], when its condition is first met.
+///
+/// A condition that needs parameters goes in the coupling, as a `filter` before
+/// [`Acceptor::after`].
+#[atomic(
+    inputs(
+        /// A message to judge.
+        watch: M,
+    ),
+    time = T,
+)]
+#[derive(Clone)]
+pub struct Acceptor<M: Debug = Job, T: Time = f64> {
+    condition: fn(&M, T) -> bool,
+    awaited: u64,
+}
+
+impl<M: Debug, T: Time> Acceptor<M, T> {
+    /// Ends the run at the first message for which `condition(message, now)` holds.
+    pub fn when(condition: fn(&M, T) -> bool) -> Self {
+        Self { condition, awaited: 1 }
+    }
+
+    /// Ends the run when `count` messages have come.
+    ///
+    /// # Errors
+    ///
+    /// If `count` is 0.
+    pub fn after(count: u64) -> Result<Self, ParameterError> {
+        let awaited = Check("an acceptor").at_least("count", count, 1)?;
+        Ok(Self { condition: |_, _| true, awaited })
+    }
+
+    /// Whether the condition has been met.
+    pub fn is_met(&self) -> bool {
+        self.awaited == 0
+    }
+}
+
+impl<M: Debug, T: Time> Atomic for Acceptor<M, T> {
+    #[inline]
+    fn time_advance(&self, _: &mut Context<Self>) -> T {
+        T::INFINITY
+    }
+
+    #[inline]
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+        if !self.is_met() {
+            let met = input.watch.iter().filter(|message| (self.condition)(message, cx.now()));
+            self.awaited = self.awaited.saturating_sub(met.count() as u64);
+            if self.is_met() {
+                cx.stop();
+            }
+        }
+        Schedule::Keep
+    }
+}
+
+impl<M: Debug, T: Time> Debug for Acceptor<M, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let phase = if self.is_met() { Phase::Done } else { Phase::Observing };
+        f.debug_struct("Acceptor").field("phase", &phase).field("awaited", &self.awaited).finish()
+    }
+}

@@ -1,0 +1,83 @@
+//! An experimental frame for any model that takes jobs in and sends them out.
+
+use core::fmt::Debug;
+
+use devs_core::prelude::*;
+use rand_distr::Distribution;
+
+use crate::{Acceptor, Generator, Job, Summary, Transducer, Variable};
+
+/// Any model, atomic or coupled, with an input `job` and an output `done`. It needs no `impl`.
+#[interface(inputs(job: J), outputs(done: J), time = T)]
+pub trait System<J = Job, T: Time = f64> {}
+
+coupled! {
+    /// A generator, a transducer and an optional acceptor around any [`System`].
+    ///
+    /// ```text
+    /// generator ──job──┬──▶ model ──done──┬──▶ acceptor
+    ///     ▲            ▼ arrived          │
+    ///     └─stop── transducer ◀──solved───┘
+    /// ```
+    ///
+    /// The frame cannot see jobs that the model drops, so [`Summary::in_system`] includes them. To
+    /// count them apart, couple a [`Transducer`] and its `lost` yourself.
+    ///
+    /// Under Classic DEVS the model fires first and the generator last, so a job that arrives
+    /// just as another is finished finds its place free.
+    #[derive(Debug, Clone)]
+    #[non_exhaustive]
+    pub struct Frame<M, J = Job, T = f64, D = Variable>
+    where
+        M: System<J, T>,
+        J: Clone + Debug + From<Job<T>> + AsRef<Job<T>>,
+        T: Time,
+        D: Distribution<f64>,
+    {
+        /// The model under study.
+        pub model: M,
+        /// Sees every job that is generated and every job that is done.
+        pub transducer: Transducer<J, T>,
+        /// Feeds the model, until the transducer reports.
+        pub generator: Generator<J, T, D>,
+        /// Watches the jobs that are done.
+        pub acceptor: Option<Acceptor<J, T>>,
+    }
+    inputs {
+        /// Starts the generator.
+        start: (),
+        /// Stops the generator.
+        stop: (),
+    }
+    outputs {
+        /// The transducer's report.
+        report: Summary,
+    }
+    couplings {
+        self.start -> generator.start;
+        self.stop -> generator.stop;
+        generator.job -> model.job, transducer.arrived;
+        model.done -> transducer.solved, acceptor.watch;
+        transducer.report -> self.report;
+        transducer.report -> generator.stop with |_| ();
+    }
+}
+
+impl<M, J, T, D> Frame<M, J, T, D>
+where
+    M: System<J, T>,
+    J: Clone + Debug + From<Job<T>> + AsRef<Job<T>>,
+    T: Time,
+    D: Distribution<f64>,
+{
+    /// A frame without an acceptor.
+    pub fn new(generator: Generator<J, T, D>, model: M, transducer: Transducer<J, T>) -> Self {
+        Self { model, transducer, generator, acceptor: None }
+    }
+
+    /// Lets `acceptor` end the run.
+    #[must_use]
+    pub fn with_acceptor(self, acceptor: Acceptor<J, T>) -> Self {
+        Self { acceptor: Some(acceptor), ..self }
+    }
+}

@@ -1,0 +1,135 @@
+//! Probes made from functions, and from other probes.
+
+use core::convert::Infallible;
+use core::fmt;
+
+use devs_core::{Atomic, Bag, Context, Probe};
+
+/// A probe that computes messages just before a model's transitions. They leave on the outputs
+/// `before_external`, of type `E`, and `before_internal`, of type `I`.
+///
+/// Its functions capture nothing, so that its type can be written in a `coupled!` field. For one
+/// with parameters or a need for the time, implement [`Probe`].
+///
+/// ```
+/// use devs_core::Probed;
+/// use devs_modelbase::{Instrument, Job, Processor, Variable};
+///
+/// let losses = Instrument::<Processor>::new().before_external(|processor, input, lost| {
+///     let taken = usize::from(processor.current().is_none());
+///     lost.extend(input.job.iter().skip(taken).copied());
+/// });
+/// let processor: Probed<Processor, Instrument<Processor, Job>> =
+///     Probed::new(Processor::new(Variable::constant(15.0)?), losses);
+/// # Ok::<(), devs_modelbase::ParameterError>(())
+/// ```
+pub struct Instrument<M: Atomic, E = Infallible, I = Infallible> {
+    external: fn(&M, &M::Inputs, &mut Bag<E>),
+    internal: fn(&M, &mut Bag<I>),
+}
+
+impl<M: Atomic> Instrument<M> {
+    /// An instrument that sends nothing yet.
+    #[must_use]
+    pub fn new() -> Self {
+        Self { external: |_, _, _| {}, internal: |_, _| {} }
+    }
+}
+
+impl<M: Atomic, I> Instrument<M, Infallible, I> {
+    /// Calls `read` with the state and the input just before each external transition, as
+    /// [`Probe::before_external`] describes.
+    #[must_use]
+    pub fn before_external<E>(self, read: fn(&M, &M::Inputs, &mut Bag<E>)) -> Instrument<M, E, I> {
+        Instrument { external: read, internal: self.internal }
+    }
+}
+
+impl<M: Atomic, E> Instrument<M, E> {
+    /// Calls `read` with the state just before each internal or confluent transition.
+    #[must_use]
+    pub fn before_internal<I>(self, read: fn(&M, &mut Bag<I>)) -> Instrument<M, E, I> {
+        Instrument { external: self.external, internal: read }
+    }
+}
+
+impl<M: Atomic, E: Clone, I> Probe<M> for Instrument<M, E, I> {
+    type BeforeExternal = E;
+    type BeforeInternal = I;
+
+    #[inline]
+    fn before_external(&self, model: &M, input: &M::Inputs, out: &mut Bag<E>, _: &Context<M>) {
+        (self.external)(model, input, out);
+    }
+
+    #[inline]
+    fn before_internal(&self, model: &M, out: &mut Bag<I>, _: &Context<M>) {
+        (self.internal)(model, out);
+    }
+}
+
+impl<M: Atomic> Default for Instrument<M> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<M: Atomic, E, I> Clone for Instrument<M, E, I> {
+    fn clone(&self) -> Self {
+        Self { external: self.external, internal: self.internal }
+    }
+}
+
+impl<M: Atomic, E, I> fmt::Debug for Instrument<M, E, I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Instrument").finish_non_exhaustive()
+    }
+}
+
+/// Two probes on one model; nest it for more. Only the first may send messages.
+///
+/// ```
+/// use devs_core::Probed;
+/// use devs_modelbase::{Both, QueueLength, Station, Utilization, Variable};
+///
+/// let station: Probed<Station, Both<Utilization, QueueLength>> = Probed::new(
+///     Station::new(3, Variable::exponential(2.0)?)?,
+///     Both(Utilization::new(0.0)?, QueueLength::new(0.0)?),
+/// );
+/// let Both(utilization, queue_length) = station.probe();
+/// # Ok::<(), devs_modelbase::ParameterError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Both<A, B>(pub A, pub B);
+
+impl<M, A, B> Probe<M> for Both<A, B>
+where
+    M: Atomic,
+    A: Probe<M>,
+    B: Probe<M, BeforeExternal = Infallible, BeforeInternal = Infallible>,
+{
+    type BeforeExternal = A::BeforeExternal;
+    type BeforeInternal = A::BeforeInternal;
+
+    #[inline(always)]
+    fn before_external(
+        &self,
+        model: &M,
+        input: &M::Inputs,
+        out: &mut Bag<A::BeforeExternal>,
+        cx: &Context<M>,
+    ) {
+        self.0.before_external(model, input, out, cx);
+    }
+
+    #[inline(always)]
+    fn before_internal(&self, model: &M, out: &mut Bag<A::BeforeInternal>, cx: &Context<M>) {
+        self.0.before_internal(model, out, cx);
+    }
+
+    #[inline(always)]
+    fn record(&mut self, model: &M, now: M::Time) {
+        self.0.record(model, now);
+        self.1.record(model, now);
+    }
+}

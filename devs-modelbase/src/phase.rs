@@ -1,0 +1,18 @@
+//! The first field of every model's `Debug` text, from which traces take its phase.
+
+#[derive(Debug)]
+pub(crate) enum Phase {
+    Idle,
+    Busy,
+    Sending,
+    Active,
+    Stopped,
+    Observing,
+    Done,
+}
+
+impl Phase {
+    pub(crate) fn or_idle(self, holds: bool) -> Self {
+        if holds { self } else { Self::Idle }
+    }
+}

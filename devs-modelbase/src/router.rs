@@ -1,0 +1,109 @@
+//! Sending each job one of several ways.
+
+use alloc::vec::Vec;
+use core::fmt::{self, Debug};
+use core::marker::PhantomData;
+
+use devs_core::prelude::*;
+
+use crate::Job;
+use crate::error::{Check, ParameterError};
+use crate::phase::Phase;
+use crate::variable::Weighted;
+
+/// Passes each job on at once, to one index of its output.
+#[atomic(
+    inputs(
+        /// A job to route.
+        job: J,
+    ),
+    outputs(
+        /// Each job, at the index of its route. An index that is coupled to nothing is an error.
+        job: [J],
+    ),
+    random,
+    time = T,
+)]
+#[derive(Clone)]
+pub struct Router<J: Debug = Job, T: Time = f64> {
+    rule: Rule<J>,
+    routed: Vec<(usize, J)>,
+    time: PhantomData<T>,
+}
+
+#[derive(Clone)]
+enum Rule<J> {
+    RoundRobin { routes: usize, next: usize },
+    Weighted(Weighted<usize>),
+    Function(fn(&J) -> usize),
+}
+
+impl<J: Debug, T: Time> Router<J, T> {
+    /// Takes the routes `0..routes` in turn.
+    ///
+    /// # Errors
+    ///
+    /// If `routes` is 0.
+    pub fn round_robin(routes: usize) -> Result<Self, ParameterError> {
+        let routes = Check("a router").at_least("routes", routes, 1)?;
+        Ok(Self::with(Rule::RoundRobin { routes, next: 0 }))
+    }
+
+    /// Takes route `i` at random, in proportion to the `i`th weight.
+    ///
+    /// # Errors
+    ///
+    /// If a weight is negative or not finite, or none is positive.
+    pub fn weighted(weights: impl IntoIterator<Item = f64>) -> Result<Self, ParameterError> {
+        let routes = Weighted::new(Check("a router"), "weights", weights.into_iter().enumerate())?;
+        Ok(Self::with(Rule::Weighted(routes)))
+    }
+
+    /// Takes the route that the function gives, as in `Router::by(|job: &Job| job.class)`.
+    pub fn by(route: fn(&J) -> usize) -> Self {
+        Self::with(Rule::Function(route))
+    }
+
+    fn with(rule: Rule<J>) -> Self {
+        Self { rule, routed: Vec::new(), time: PhantomData }
+    }
+}
+
+impl<J: Debug + Clone, T: Time> Atomic for Router<J, T> {
+    #[inline]
+    fn time_advance(&self, _: &mut Context<Self>) -> T {
+        if self.routed.is_empty() { T::INFINITY } else { T::ZERO }
+    }
+
+    #[inline]
+    fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
+        out.job.extend(self.routed.iter().cloned());
+    }
+
+    #[inline]
+    fn internal(&mut self, _: &mut Context<Self>) {
+        self.routed.clear();
+    }
+
+    #[inline]
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+        for job in input.job.drain() {
+            let route = match &mut self.rule {
+                Rule::RoundRobin { routes, next } => {
+                    core::mem::replace(next, (*next + 1) % *routes)
+                }
+                Rule::Weighted(routes) => routes.draw(cx.rng()),
+                Rule::Function(route) => route(&job),
+            };
+            self.routed.push((route, job));
+        }
+        Schedule::Reset
+    }
+}
+
+impl<J: Debug, T: Time> Debug for Router<J, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let phase = Phase::Sending.or_idle(!self.routed.is_empty());
+        f.debug_struct("Router").field("phase", &phase).finish()
+    }
+}

@@ -1,0 +1,193 @@
+//! Several servers behind one queue.
+
+use alloc::vec::Vec;
+use core::fmt::{self, Debug};
+
+use devs_core::prelude::*;
+use rand_distr::Distribution;
+
+use crate::departures::Departures;
+use crate::duration::deadline;
+use crate::error::{Check, ParameterError};
+use crate::order::Queue;
+use crate::phase::Phase;
+use crate::{Job, Order, Queueing, Serving, Variable};
+
+/// Identical servers behind one queue, with a capacity and an [`Order`].
+///
+/// Within one round, finished jobs leave first, then arrivals join the queue while there is room,
+/// and then the free servers choose among all that wait.
+///
+/// ```
+/// use devs_modelbase::{Job, Order, Station, Variable};
+///
+/// let desk: Station = Station::new(2, Variable::exponential(4.0)?)?
+///     .capacity(10)?
+///     .order(Order::Priority(|job: &Job| job.class as f64));
+/// # Ok::<(), devs_modelbase::ParameterError>(())
+/// ```
+#[atomic(
+    inputs(
+        /// A job to serve.
+        job: J,
+    ),
+    outputs(
+        /// Each job that was served.
+        done: J,
+        /// Each job that found the station full, at the instant when it came.
+        overflow: J,
+    ),
+    random,
+    time = T,
+)]
+#[derive(Clone)]
+pub struct Station<J: Debug = Job, T: Time = f64, D = Variable> {
+    service: D,
+    servers: usize,
+    capacity: usize,
+    queue: Queue<J>,
+    in_service: Departures<J, T>,
+    turned_away: Vec<J>,
+}
+
+impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
+    /// An empty station, first come first served and without a limit, that draws from `service`
+    /// as each service starts.
+    ///
+    /// # Errors
+    ///
+    /// If `servers` is 0.
+    pub fn new(servers: usize, service: D) -> Result<Self, ParameterError> {
+        Ok(Self {
+            service,
+            servers: Check("a station").at_least("servers", servers, 1)?,
+            capacity: usize::MAX,
+            queue: Queue::new(Order::Fifo),
+            in_service: Departures::new(),
+            turned_away: Vec::new(),
+        })
+    }
+
+    /// Limits the jobs in the station, those in service included: the K of M/M/c/K.
+    ///
+    /// # Errors
+    ///
+    /// If `capacity` is less than the number of servers.
+    pub fn capacity(self, capacity: usize) -> Result<Self, ParameterError> {
+        let check = Check("a station, which counts jobs in service too,");
+        Ok(Self { capacity: check.at_least("capacity", capacity, self.servers)?, ..self })
+    }
+
+    /// Sets the order of service.
+    #[must_use]
+    pub fn order(mut self, order: Order<J>) -> Self {
+        let mut queue = Queue::new(order);
+        core::iter::from_fn(|| self.queue.pop()).for_each(|job| queue.push(job));
+        Self { queue, ..self }
+    }
+
+    /// Whether the event that is due ends a service, and does not only send overflow.
+    #[inline]
+    fn is_finishing(&self, now: T) -> bool {
+        self.turned_away.is_empty() || self.in_service.next_time() <= now
+    }
+
+    #[inline]
+    fn release(&mut self, now: T) {
+        if self.is_finishing(now) {
+            self.in_service.remove_soonest();
+        }
+        self.turned_away.clear();
+    }
+
+    #[inline]
+    fn admit(&mut self, input: &mut StationInputs<J, T, D>) {
+        for job in input.job.drain() {
+            if self.queue.len() + self.in_service.len() < self.capacity {
+                self.queue.push(job);
+            } else {
+                self.turned_away.push(job);
+            }
+        }
+    }
+
+    #[inline]
+    fn start_services(&mut self, cx: &mut Context<Self>) {
+        while self.in_service.len() < self.servers
+            && let Some(job) = self.queue.pop()
+        {
+            let due = deadline(self.service.sample(cx.rng()), "a service time", cx);
+            self.in_service.add(due, job);
+        }
+    }
+}
+
+impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Station<J, T, D> {
+    #[inline]
+    fn time_advance(&self, cx: &mut Context<Self>) -> T {
+        if !self.turned_away.is_empty() {
+            return T::ZERO;
+        }
+        self.in_service.next_time().saturating_sub(cx.now())
+    }
+
+    #[inline]
+    fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
+        if self.is_finishing(cx.now()) {
+            out.done.extend(self.in_service.soonest().cloned());
+        }
+        out.overflow.extend(self.turned_away.iter().cloned());
+    }
+
+    #[inline]
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        self.release(cx.now());
+        self.start_services(cx);
+    }
+
+    #[inline]
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+        let planned = self.in_service.next_time();
+        self.admit(input);
+        self.start_services(cx);
+        let is_unchanged = self.turned_away.is_empty() && self.in_service.next_time() == planned;
+        if is_unchanged { Schedule::Keep } else { Schedule::Reset }
+    }
+
+    #[inline]
+    fn confluent(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+        self.release(cx.now());
+        self.admit(input);
+        self.start_services(cx);
+        Schedule::Reset
+    }
+}
+
+impl<J: Debug, T: Time, D> Serving for Station<J, T, D> {
+    #[inline]
+    fn busy_servers(&self) -> usize {
+        self.in_service.len()
+    }
+
+    #[inline]
+    fn servers(&self) -> usize {
+        self.servers
+    }
+}
+
+impl<J: Debug, T: Time, D> Queueing for Station<J, T, D> {
+    #[inline]
+    fn queued(&self) -> usize {
+        self.queue.len()
+    }
+}
+
+impl<J: Debug, T: Time, D> Debug for Station<J, T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Station")
+            .field("phase", &Phase::Busy.or_idle(self.busy_servers() > 0))
+            .field("serving", &self.busy_servers())
+            .field("queued", &self.queued())
+            .finish()
+    }
+}
