@@ -20,55 +20,73 @@ pub fn offer<To, From>(target: PhantomData<To>, message: From) -> Offer<To, From
     Offer(target, message)
 }
 
-/// Declares a check that `From` is `To`, or an `Option` of it, with its own wording.
-macro_rules! same_type {
-    ($(#[$wording:meta])* $check:ident, $bound:ident, $given:ty, $result:ty) => {
-        $(#[$wording])*
-        pub trait $bound<From>: Sized {
-            fn receive(message: From) -> $result;
-        }
+// Three traits that differ only in their wording. A macro would show up in every error.
 
-        #[diagnostic::do_not_recommend]
-        impl<To> $bound<$given> for To {
-            #[inline(always)]
-            fn receive(message: $given) -> $given {
-                message
-            }
-        }
-
-        #[inline(always)]
-        pub fn $check<To: $bound<From>, From>(offer: Offer<To, From>) -> $given {
-            To::receive(offer.1)
-        }
-    };
+#[diagnostic::on_unimplemented(
+    message = "this coupling carries `{From}` to a port that takes `{Self}`",
+    label = "the source sends `{From}`, but the target takes `{Self}`",
+    note = "translate the message by ending the coupling in `with |message| ...`",
+    note = "a whole indexed port carries `(usize, T)`; `port[i]` carries `T`"
+)]
+pub trait Receives<From>: Sized {
+    fn receive(message: From) -> Self;
 }
 
-same_type! {
-    #[diagnostic::on_unimplemented(
-        message = "this coupling carries `{From}` to a port that takes `{Self}`",
-        label = "the source sends `{From}`, but the target takes `{Self}`",
-        note = "translate the message by ending the coupling in `with |message| ...`",
-        note = "a whole indexed port carries `(usize, T)`; `port[i]` carries `T`"
-    )]
-    couple, Receives, To, Self
+#[diagnostic::do_not_recommend]
+impl<To> Receives<To> for To {
+    #[inline(always)]
+    fn receive(message: To) -> To {
+        message
+    }
 }
 
-same_type! {
-    #[diagnostic::on_unimplemented(
-        message = "this `with` function returns `{From}`, but the coupling's target takes `{Self}`",
-        label = "must return `{Self}`",
-        note = "to drop some messages, write `filter` and return an `Option`"
-    )]
-    couple_with, ReceivesTranslated, To, Self
+#[inline(always)]
+pub fn couple<To: Receives<From>, From>(offer: Offer<To, From>) -> To {
+    To::receive(offer.1)
 }
 
-same_type! {
-    #[diagnostic::on_unimplemented(
-        message = "this `filter` function returns `{From}`, but the coupling's target takes `{Self}`",
-        label = "must return `Option<{Self}>`",
-        note = "`Some` passes a message on and `None` drops it; `condition.then_some(message)` makes one"
-    )]
-    couple_filter, ReceivesFiltered, Option<To>, Option<Self>
+#[diagnostic::on_unimplemented(
+    message = "this `with` function returns `{From}`, but the coupling's target takes `{Self}`",
+    label = "must return `{Self}`",
+    note = "to drop some messages, write `filter` and return an `Option`"
+)]
+pub trait ReceivesTranslated<From>: Sized {
+    fn receive(message: From) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<To> ReceivesTranslated<To> for To {
+    #[inline(always)]
+    fn receive(message: To) -> To {
+        message
+    }
+}
+
+#[inline(always)]
+pub fn couple_with<To: ReceivesTranslated<From>, From>(offer: Offer<To, From>) -> To {
+    To::receive(offer.1)
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this `filter` function returns `{From}`, but the coupling's target takes `{Self}`",
+    label = "must return `Option<{Self}>`",
+    note = "`Some` passes a message on and `None` drops it; `condition.then_some(message)` makes one"
+)]
+pub trait ReceivesFiltered<From>: Sized {
+    fn receive(message: From) -> Option<Self>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<To> ReceivesFiltered<Option<To>> for To {
+    #[inline(always)]
+    fn receive(message: Option<To>) -> Option<To> {
+        message
+    }
+}
+
+#[inline(always)]
+pub fn couple_filter<To: ReceivesFiltered<From>, From>(offer: Offer<To, From>) -> Option<To> {
+    To::receive(offer.1)
 }
 
 /// Gives a user's closure its argument type.
@@ -83,20 +101,23 @@ pub fn choose(imminent: &[Candidate], function: impl FnOnce(&[Candidate]) -> usi
 }
 
 #[diagnostic::on_unimplemented(
-    message = "this port fans out, so its message `{Self}` must be `Clone`",
+    message = "this port fans out, so its message `{T}` must be `Clone`",
     label = "each target gets its own copy",
-    note = "derive `Clone` for `{Self}`, or send it in an `Rc` or an `Arc`",
+    note = "derive `Clone` for `{T}`, or send it in an `Rc` or an `Arc`",
     note = "a port may fan out if it has several couplings, one in a `for`, or one to `[..]`"
 )]
-pub trait FansOut {
-    fn copy(&self) -> Self;
+pub trait FansOut<T> {
+    fn copy(message: &T) -> T;
 }
 
+/// With the message as `Self`, the compiler would suggest borrowing it.
+pub struct Copies;
+
 #[diagnostic::do_not_recommend]
-impl<T: Clone> FansOut for T {
+impl<T: Clone> FansOut<T> for Copies {
     #[inline(always)]
-    fn copy(&self) -> T {
-        self.clone()
+    fn copy(message: &T) -> T {
+        message.clone()
     }
 }
 

@@ -17,13 +17,14 @@ pub use crate::checks::{
     choose, collection, couple, couple_filter, couple_with, indexed, offer, single, translate,
 };
 pub use crate::engine::bus::Bus;
-pub use crate::engine::hop::{Handle, Hop, Reach, handle};
+pub use crate::engine::component::Component;
+pub use crate::engine::hop::{Hop, Reach, Tap, open, seal, share, shared, tap};
 pub use crate::engine::leaf::{Leaf, Plain};
 pub use crate::engine::links::Links;
 pub use crate::engine::network::Network;
 pub use crate::engine::plan::Plan;
 pub use crate::engine::ports::{
-    Envelope, HasPort, Input, MessageVisitor, Name, Output, ProbeName, RawPorts, Sink, port,
+    Envelope, HasPort, Input, MessageVisitor, Name, Output, ProbeName, RawPorts, Side, Sink, port,
 };
 pub use crate::engine::wiring::{
     Action, Child, ComponentInfo, CouplingInfo, EndInfo, PlaceOf, Select, Sent, Slot, TimeOf, Walk,
@@ -34,11 +35,11 @@ pub use crate::{Atomic, Bag, Candidate, HasPorts, IndexedBag, Model, Port, Strea
 
 pub mod facts {
     pub use crate::checks::facts::{
-        Facts, Gate, NoModel, Pass, Tagged, component, first_time, port, time_tag,
+        Facts, Gate, NoModel, Pass, Tagged, behaviour, component, port, time_tag,
     };
 }
 
-pub type ElementOf<C> = <C as crate::engine::component::Component>::Element;
+pub type ElementOf<C> = <C as Component>::Element;
 
 /// Lets a macro put a type under a span of its choice.
 pub type Same<T> = T;

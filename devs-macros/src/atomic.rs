@@ -1,12 +1,13 @@
 //! `#[atomic]`.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::quote;
 use syn::{Data, DeriveInput};
 
 use crate::arguments::Arguments;
 use crate::diagnostics::Errors;
 use crate::subject::Subject;
+use crate::tokens::{call_across, extent};
 
 pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
@@ -45,9 +46,19 @@ fn generate(subject: &Subject, arguments: &Arguments) -> TokenStream {
     let stream = if *random { quote!(__devs::Stream) } else { quote!(()) };
     // A generic model's `impl Atomic` may have bounds of its own. For any other, a missing impl is
     // best reported here, once.
-    let behaves = subject.is_generic().then(|| quote!(Self: __devs::Atomic));
-    let node = quote_spanned!(subject.ident.span()=> __devs::Leaf<Self, __devs::Plain>);
+    let leaf = quote!(__devs::Leaf<Self, __devs::Plain>);
+    let (behaves, node) = if subject.is_generic() {
+        (quote!(Self: __devs::Atomic), leaf)
+    } else {
+        let name = subject.name();
+        let arguments = quote!(__devs::facts::Facts::<#ty>::BEHAVES, #name);
+        let check =
+            call_across(extent(&subject.ident), quote!(__devs::facts::behaviour), arguments);
+        (quote!(), quote!(<__devs::facts::Gate<{ #check }> as __devs::facts::Pass<#leaf>>::Through))
+    };
     let impls = subject.scope(quote! {
+        use __devs::facts::NoModel as _;
+
         #[automatically_derived]
         impl #parameters __devs::HasPorts for #ty #bounds {
             type Time = #time;

@@ -15,7 +15,12 @@ impl Errors {
 
     /// The value, or `None` with the error recorded.
     pub(crate) fn keep<T>(&mut self, result: syn::Result<T>) -> Option<T> {
-        result.map_err(|error| self.0.extend(error)).ok()
+        // `syn` lists all sixteen tokens with which a type can start.
+        let shorten = |error: syn::Error| match error.to_string().contains("`for`, parentheses") {
+            true => syn::Error::new(error.span(), "expected a type"),
+            false => error,
+        };
+        result.map_err(|errors| self.0.extend(errors.into_iter().map(shorten))).ok()
     }
 
     pub(crate) fn count(&self) -> usize {

@@ -95,6 +95,14 @@ impl Subject {
         })
     }
 
+    /// The type parameters of which nothing is required.
+    pub(crate) fn unbounded(&self) -> impl Iterator<Item = &Ident> {
+        let parameters =
+            self.generics.type_params().filter(|parameter| parameter.bounds.is_empty());
+        let is_free = |ident: &&Ident| !any_ident(self.bounds(), &|other| other == *ident);
+        parameters.map(|parameter| &parameter.ident).filter(is_free)
+    }
+
     pub(crate) fn is_mentioned(&self, tokens: impl ToTokens) -> bool {
         any_ident(self.without_self(tokens), &|ident| *ident == self.ident)
     }
@@ -117,6 +125,8 @@ impl Subject {
         let (vis, ty, parameters, bounds) =
             (&self.vis, self.ty(), self.parameters(), self.bounds());
         let (inputs, outputs) = (self.sibling("Inputs"), self.sibling("Outputs"));
+        let krate = &self.krate;
+        let private = quote!(#krate::__private);
         let impls = self.scope(quote! {
             impl #parameters __devs::HasPorts for #ty #bounds {
                 type Time = #time;
@@ -133,7 +143,7 @@ impl Subject {
         quote! {
             #errors
             #[doc(hidden)]
-            #vis type #inputs = #last;
+            #vis type #inputs = <#private::facts::Gate<{ #last }> as #private::facts::Pass<()>>::Through;
             #[doc(hidden)]
             #vis type #outputs = #inputs;
             #impls

@@ -55,11 +55,10 @@ pub(crate) fn call_across(
 ) -> TokenStream {
     let mut parentheses = Group::new(Delimiter::Parenthesis, arguments);
     parentheses.set_span(last);
-    let respan = |mut token: TokenTree| {
-        token.set_span(first);
-        token
-    };
-    function.into_iter().map(respan).chain([parentheses.into()]).collect()
+    let mut tokens: Vec<_> = function.into_iter().collect();
+    tokens.iter_mut().for_each(|token| token.set_span(first));
+    tokens.last_mut().into_iter().for_each(|token| token.set_span(last));
+    tokens.into_iter().chain([parentheses.into()]).collect()
 }
 
 /// Tokens as they would be typed, for messages. The same on every compiler, unlike `to_string`.

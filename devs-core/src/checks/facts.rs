@@ -9,7 +9,7 @@ use super::text::{Text, distance, same};
 use crate::engine::component::Component;
 use crate::engine::ports::{RawPorts, key};
 use crate::time::RawTime;
-use crate::{ExactTime, HasPorts, Port};
+use crate::{Atomic, ExactTime, HasPorts, Port};
 
 /// Asks about a type that may be no model: the inherent constants win where they apply, and
 /// [`NoModel`] answers otherwise.
@@ -22,7 +22,12 @@ impl<C: Component> Facts<C> {
         Some([<C::Element as HasPorts>::Inputs::PORTS, <C::Element as HasPorts>::Outputs::PORTS]);
 }
 
+impl<M: Atomic> Facts<M> {
+    pub const BEHAVES: bool = true;
+}
+
 pub trait NoModel {
+    const BEHAVES: bool = false;
     const TIME: Option<u8> = None;
     const WELL_FORMED: bool = true;
     const PORTS: Option<[&'static [Port]; 2]> = None;
@@ -59,19 +64,17 @@ pub const fn time_tag<T: crate::Time>() -> u8 {
     T::TAG
 }
 
-/// The time of the first of these that is a model.
-pub const fn first_time(mut times: &[Option<u8>]) -> u8 {
-    while let [first, rest @ ..] = times {
-        match first {
-            Some(tag) => return *tag,
-            None => times = rest,
-        }
-    }
-    f64::TAG
-}
-
 const fn time_name(tag: u8) -> &'static str {
     if tag == f64::TAG { "f64" } else { "ExactTime" }
+}
+
+#[track_caller]
+pub const fn behaviour(behaves: bool, name: &str) -> u8 {
+    let mut text = Text::new();
+    text.push(&["the atomic model `", name, "` has no behaviour; write `impl Atomic for ", name]);
+    text.push(&["`, where only `time_advance` is required"]);
+    assert!(behaves, "{}", text.as_str());
+    0
 }
 
 /// Checks that a field is a model and, if `expected` is given, that it counts time that way.

@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 use core::slice;
 
 use super::node::Node;
-use crate::Model;
+use crate::{HasPorts, Model};
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a DEVS model",
-    label = "not a model, nor an array or a `Vec` of models",
+    label = "not a model, nor an array, `Vec`, `Option` or `Box` of one",
     note = "mark a field that is plain data `#[param]`",
     note = "bound a component that is a type parameter by an `#[interface]` trait"
 )]
@@ -25,6 +25,16 @@ pub trait Component {
     fn elements(&self) -> &[Self::Element];
     fn elements_mut(&mut self) -> &mut [Self::Element];
 }
+
+/// A component that counts time in `T`, as one bound, so that a failure is one error.
+#[diagnostic::on_unimplemented(
+    message = "mixed time types: `{Self}` does not count time in `{T}`, as the rest of the model does",
+    label = "all components of a coupled model need the same time type"
+)]
+pub trait ComponentIn<T>: Component<Element: HasPorts<Time = T>> {}
+
+#[diagnostic::do_not_recommend]
+impl<T, C: Component<Element: HasPorts<Time = T>>> ComponentIn<T> for C {}
 
 pub struct Single;
 pub struct Collection;

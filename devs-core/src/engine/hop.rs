@@ -8,10 +8,10 @@ use super::component::Nodes;
 use super::links::{Fan, Target};
 use super::network::INLINE_WEIGHT;
 use super::node::Node;
-use super::ports::{Envelope, HasPort, Input, Output, RawPorts, Side};
+use super::ports::{Envelope, HasPort, RawPorts, Side};
 use super::wiring::{Child, ElementOf, NodeOf, PlaceOf, Sent, TimeOf, Wiring};
 use crate::bag::RawBag;
-use crate::checks::FansOut;
+use crate::checks::{Copies, FansOut};
 use crate::{HasPorts, Model};
 
 /// One coupled model during the output phase.
@@ -49,11 +49,11 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn to_child<K, const KEY: u64, H: Handle<ElementOf<W, K>, Input>>(
+    pub fn to_child<K, const KEY: u64, G: RawBag>(
         &mut self,
-        port: H,
+        port: Tap<G, impl Seals<G, <ElementOf<W, K> as HasPorts>::Inputs>>,
         element: usize,
-        item: <H::Bag as RawBag>::Item,
+        item: G::Item,
     ) -> bool
     where
         W: Child<K>,
@@ -63,7 +63,7 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
         let network = self.place.node(self.root);
         let start = self.base + network.start::<K>();
         let nodes = &mut network.slots.slot_mut().0;
-        let (base, envelope) = (start + nodes.start(element), port.seal(item));
+        let (base, envelope) = (start + nodes.start(element), (port.0)(item, PhantomData));
         let (node, model) = (nodes.get_mut(element), &W::field(self.model).elements()[element]);
         if const { NodeOf::<W, K>::WEIGHT > INLINE_WEIGHT } {
             call_accept::<_, B, KEY>(node, model, base, envelope, self.bus)
@@ -73,12 +73,12 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn to_output<const KEY: u64, H: Handle<W::Model, Output>>(
+    pub fn to_output<const KEY: u64, G: RawBag>(
         &mut self,
-        port: H,
-        item: <H::Bag as RawBag>::Item,
+        port: Tap<G, impl Seals<G, <W::Model as HasPorts>::Outputs>>,
+        item: G::Item,
     ) -> bool {
-        self.place.send::<KEY, B>(self.root, port.seal(item), self.bus)
+        self.place.send::<KEY, B>(self.root, (port.0)(item, PhantomData), self.bus)
     }
 }
 
@@ -95,63 +95,83 @@ fn call_accept<M: Model, B: Bus<Time = M::Time>, const KEY: u64>(
 
 impl<W: Child<K>, K> Sent<W, K> {
     #[inline(always)]
-    pub fn open<H: Handle<ElementOf<W, K>, Output>>(self, port: H) -> Parcel<H::Bag> {
+    pub fn open<G: RawBag>(
+        self,
+        port: Tap<G, impl Opens<G, <ElementOf<W, K> as HasPorts>::Outputs>>,
+    ) -> Parcel<G> {
         port.open(self.0)
     }
 }
 
-/// Proof that `M` has a port on side `S`. It is asked for once, so a missing port is one error.
-pub trait Handle<M: HasPorts, S: Side>: Copy {
-    type Bag: RawBag;
+/// A port with the bag `B`, as the function that makes or opens its envelopes.
+///
+/// The function is the only place that asks whether the port exists, so a missing one is one error.
+pub struct Tap<B, F>(F, PhantomData<B>);
 
-    fn seal(self, item: <Self::Bag as RawBag>::Item) -> Envelope<S::Of<M>>;
-    fn open(self, envelope: Envelope<S::Of<M>>) -> Parcel<Self::Bag>;
+super::node::always_copy!([B, F: Copy] Tap<B, F>);
 
-    #[inline(always)]
-    fn bag(self) -> PhantomData<Self::Bag> {
-        PhantomData
-    }
+pub trait Seals<B: RawBag, P: RawPorts>: Fn(B::Item, PhantomData<B>) -> Envelope<P> {}
 
-    #[inline(always)]
-    fn takes_item(self) -> PhantomData<<Self::Bag as RawBag>::Item> {
-        PhantomData
-    }
+impl<B: RawBag, P: RawPorts, F: Fn(B::Item, PhantomData<B>) -> Envelope<P>> Seals<B, P> for F {}
 
-    #[inline(always)]
-    fn takes_payload(self) -> PhantomData<<Self::Bag as RawBag>::Payload> {
-        PhantomData
-    }
-
-    #[inline(always)]
-    fn at(
-        self,
-        index: usize,
-        payload: <Self::Bag as RawBag>::Payload,
-    ) -> <Self::Bag as RawBag>::Item {
-        Self::Bag::item(Some(index), payload)
-    }
+pub trait Opens<B: RawBag, P: RawPorts>:
+    Fn(Envelope<P>, PhantomData<B>) -> Option<B::Item>
+{
 }
 
-struct Found<N, B>(PhantomData<fn() -> (N, B)>);
-
-super::node::always_copy!([N, B] Found<N, B>);
+impl<B: RawBag, P: RawPorts, F: Fn(Envelope<P>, PhantomData<B>) -> Option<B::Item>> Opens<B, P>
+    for F
+{
+}
 
 #[inline(always)]
-pub fn handle<M: HasPort<S, N, B>, S: Side, N, B: RawBag>() -> impl Handle<M, S, Bag = B> {
-    Found::<N, B>(PhantomData)
+pub fn tap<B, From, To, F: Fn(From, PhantomData<B>) -> To>(function: F) -> Tap<B, F> {
+    Tap(function, PhantomData)
 }
 
-impl<M: HasPort<S, N, B>, S: Side, N, B: RawBag> Handle<M, S> for Found<N, B> {
-    type Bag = B;
+#[inline(always)]
+pub fn seal<M: HasPort<S, N, B>, S: Side, N, B: RawBag>(
+    item: B::Item,
+    _: PhantomData<B>,
+) -> Envelope<S::Of<M>> {
+    M::seal(item)
+}
 
+#[inline(always)]
+pub fn open<M: HasPort<S, N, B>, S: Side, N, B: RawBag>(
+    envelope: Envelope<S::Of<M>>,
+    _: PhantomData<B>,
+) -> Option<B::Item> {
+    M::open(envelope)
+}
+
+impl<B: RawBag, F> Tap<B, F> {
     #[inline(always)]
-    fn seal(self, item: B::Item) -> Envelope<S::Of<M>> {
-        M::seal(item)
+    pub fn open<E>(self, envelope: E) -> Parcel<B>
+    where
+        F: Fn(E, PhantomData<B>) -> Option<B::Item>,
+    {
+        Parcel((self.0)(envelope, PhantomData))
     }
 
     #[inline(always)]
-    fn open(self, envelope: Envelope<S::Of<M>>) -> Parcel<B> {
-        Parcel(M::open(envelope))
+    pub fn bag(self) -> PhantomData<B> {
+        PhantomData
+    }
+
+    #[inline(always)]
+    pub fn takes_item(self) -> PhantomData<B::Item> {
+        PhantomData
+    }
+
+    #[inline(always)]
+    pub fn takes_payload(self) -> PhantomData<B::Payload> {
+        PhantomData
+    }
+
+    #[inline(always)]
+    pub fn at(self, index: usize, payload: B::Payload) -> B::Item {
+        B::item(Some(index), payload)
     }
 }
 
@@ -181,22 +201,31 @@ impl<B: RawBag> Parcel<B> {
         self.0.take().expect(TAKEN_LAST)
     }
 
-    /// A copy, or the message itself for its last use.
-    #[inline(always)]
-    pub fn share(&mut self, is_last: bool) -> B::Item
-    where
-        B::Payload: FansOut,
-    {
-        if mem::needs_drop::<B::Item>() && is_last {
-            self.take()
-        } else {
-            B::item(self.index(), self.payload().copy())
-        }
-    }
-
     #[inline(always)]
     pub fn without_index(&self, item: B::Item) -> B::Payload {
         B::into_payload(item)
+    }
+}
+
+pub struct Shared<'a, T, B: RawBag>(&'a mut Parcel<B>, PhantomData<T>);
+
+/// The argument of [`share`], which is what the compiler underlines if `T` is not `Clone`.
+#[inline(always)]
+pub fn shared<B: RawBag>(parcel: &mut Parcel<B>) -> Shared<'_, B::Payload, B> {
+    Shared(parcel, PhantomData)
+}
+
+/// A copy of the message, or the message itself for its last use.
+#[inline(always)]
+pub fn share<T, B: RawBag<Payload = T>>(shared: Shared<'_, T, B>, is_last: bool) -> B::Item
+where
+    Copies: FansOut<T>,
+{
+    let parcel = shared.0;
+    if mem::needs_drop::<T>() && is_last {
+        parcel.take()
+    } else {
+        B::item(parcel.index(), Copies::copy(parcel.payload()))
     }
 }
 

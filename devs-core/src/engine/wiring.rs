@@ -1,7 +1,7 @@
 //! What `coupled!` generates: the components and couplings of one coupled model.
 
 use super::bus::Bus;
-use super::component::{Component, Nodes};
+use super::component::{Component, ComponentIn, Nodes};
 use super::hop::{Hop, Reach};
 use super::links::Links;
 use super::network::Network;
@@ -50,7 +50,7 @@ pub trait Wiring: Sized {
 pub trait Child<K>: Wiring {
     const NUMBER: usize;
 
-    type Field: Component<Element: HasPorts<Time = TimeOf<Self>>>;
+    type Field: ComponentIn<TimeOf<Self>>;
 
     fn field(model: &Self::Model) -> &Self::Field;
     fn field_mut(model: &mut Self::Model) -> &mut Self::Field;

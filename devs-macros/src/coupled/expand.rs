@@ -3,6 +3,8 @@
 mod components;
 mod routes;
 
+use std::cell::RefCell;
+
 use proc_macro2::{Literal, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Index;
@@ -17,25 +19,29 @@ struct Generator<'a> {
     source: &'a Source,
     subject: &'a Subject,
     network: &'a Network<'a>,
+    /// Checks of ports, gathered to the outermost scope, where an error shows the shortest path.
+    port_aliases: RefCell<Vec<TokenStream>>,
 }
 
 /// With `has_errors`, couplings are missing, and so are the uses of their variables.
 pub(super) fn model(source: &Source, network: &Network<'_>, has_errors: bool) -> TokenStream {
     let subject = &source.subject;
-    let generator = Generator { source, subject, network };
+    let generator = Generator { source, subject, network, port_aliases: RefCell::default() };
     let (ty, arguments) = (subject.ty(), subject.arguments());
     let (parameters, bounds) = (subject.parameters(), subject.bounds());
     let (inputs, outputs) = (source.inputs.ty(subject), source.outputs.ty(subject));
     let (time, checks) = generator.time_and_checks();
-    let children = (0..network.components.len()).map(|number| generator.child(number));
+    let children: Vec<_> =
+        (0..network.components.len()).map(|number| generator.child(number)).collect();
     let numbers = (0..network.components.len()).map(Literal::usize_unsuffixed);
     let (vis, wiring) = (&subject.vis, generator.wiring());
+    let port_aliases = generator.port_aliases.take();
     let quiet = has_errors.then(|| quote!(#[allow(unused)]));
     let impls = subject.scope(quote! {
         use __devs::facts::NoModel as _;
-        use __devs::Handle as _;
 
         #checks
+        #(#port_aliases)*
 
         #[automatically_derived]
         impl #parameters __devs::HasPorts for #ty #bounds {
@@ -106,6 +112,7 @@ impl Generator<'_> {
         let names = network.components.iter().map(|field| name(&field.ident));
         let blanks =
             components.iter().map(|component| quote!(__devs::Slot::<Self, #component>::blank()));
+        let repeats = (0..count).map(|number| self.repeat_field_error(number));
         let couplings = network.wires.iter().map(coupling_info);
         let [model, plan, component, action, walk, hop, envelope] =
             ["model", "plan", "component", "action", "walk", "hop", "envelope"].map(local);
@@ -127,6 +134,7 @@ impl Generator<'_> {
 
                 #[inline]
                 fn blank() -> Self {
+                    #(#repeats)*
                     Self(#(#blanks,)* __devs::PhantomData)
                 }
 

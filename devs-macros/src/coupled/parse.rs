@@ -10,7 +10,7 @@ use super::statements::{self, Statement};
 use crate::diagnostics::Errors;
 use crate::ports::{PortList, Side};
 use crate::subject::Subject;
-use crate::tokens::{is_punct, split};
+use crate::tokens::{is_punct, split, text};
 
 pub(super) struct Source {
     /// The user's struct without our helper attributes.
@@ -52,6 +52,7 @@ pub(super) fn source(
         None => (salvage(tokens).ok_or_else(TokenStream::new)?, TokenStream::new()),
     };
     let mut source = Source::new(item, krate, errors);
+    source.check_bounds(errors);
     source.is_broken = errors.count() > 0;
     let mut seen = Vec::new();
     let parser = |input: ParseStream<'_>| {
@@ -143,6 +144,28 @@ impl Source {
             statements: Vec::new(),
             select: None,
             is_broken: false,
+        }
+    }
+
+    /// The compiler would notice these too, but would suggest a bound from the hidden module.
+    fn check_bounds(&self, errors: &mut Errors) {
+        for parameter in self.subject.unbounded() {
+            let holds_it = |field: &&Field| {
+                let ty = text(&field.ty);
+                let mut words = ty.split(['<', '[', '>', ';']).filter(|word| !word.is_empty());
+                words
+                    .find(|word| !["Vec", "Option", "Box"].contains(word))
+                    .is_some_and(|word| parameter == word)
+            };
+            if let Some(Field { ident, ty, .. }) =
+                self.fields.iter().filter(|field| !field.is_param).find(holds_it)
+            {
+                let message = format!(
+                    "nothing says that `{parameter}` is a DEVS model; bound it by an `#[interface]` trait \
+                     that lists its ports, or mark `{ident}` `#[param]` if it is plain data"
+                );
+                errors.at(ty, message);
+            }
         }
     }
 

@@ -20,7 +20,7 @@ impl Generator<'_> {
     fn field_type(&self, number: usize) -> TokenStream {
         let field = self.network.components[number];
         if self.is_concrete(field) {
-            let alias = format_ident!("__Field{number}");
+            let alias = format_ident!("__FieldCheck{number}");
             quote!(#alias)
         } else {
             field.type_tokens(self.subject)
@@ -29,8 +29,7 @@ impl Generator<'_> {
 
     /// The model's time type, and the aliases of the concrete components.
     pub(super) fn time_and_checks(&self) -> (TokenStream, TokenStream) {
-        let (time, tag) = self.time();
-        let expected = optional(tag.as_ref().map(|_| quote!(__TIME)));
+        let (time, expected) = self.time();
         let components = self.network.components.iter().enumerate();
         let aliases = components.filter(|(_, field)| self.is_concrete(field)).map(|(number, field)| {
             let (alias, ty) = (self.field_type(number), field.type_tokens(self.subject));
@@ -40,42 +39,51 @@ impl Generator<'_> {
             let check = call_across(extent(&field.ty), quote!(__devs::facts::component), arguments);
             quote!(type #alias = <__devs::facts::Gate<{ #check }> as __devs::facts::Pass<#ty>>::Through;)
         });
-        let tag = tag.map(|tag| quote!(const __TIME: __devs::u8 = #tag;));
-        (time, quote!(#tag #(#aliases)*))
+        (time, aliases.collect())
     }
 
-    /// The time type, and its tag if that is a constant.
-    fn time(&self) -> (TokenStream, Option<TokenStream>) {
-        if let Some(time) = &self.source.time {
-            let is_concrete = !self.subject.is_mentioned_generically(time);
-            return (
-                quote!(#time),
-                is_concrete.then(|| quote!(__devs::facts::time_tag::<#time>())),
-            );
-        }
-        // Asking a component that may in turn ask this model would be a cycle.
-        let others =
-            self.network.components.iter().filter(|field| !self.subject.is_mentioned(&field.ty));
-        let is_boxed =
-            |field: &Field| any_ident(field.type_tokens(self.subject), &|ident| ident == "Box");
-        let (boxed, mut asked): (Vec<&Field>, Vec<&Field>) =
-            others.partition(|field| is_boxed(field));
-        if asked.is_empty() {
-            asked = boxed;
-        }
-        let concrete: Vec<_> = asked.iter().filter(|field| self.is_concrete(field)).collect();
-        match asked.first() {
-            Some(field) if concrete.is_empty() => {
+    /// The time type, and an expression for its tag if that is a constant.
+    fn time(&self) -> (TokenStream, TokenStream) {
+        let tag_of = |time: &TokenStream| quote!(__devs::facts::time_tag::<#time>());
+        // A component that holds this model would ask it in turn, which is a cycle. Only a box
+        // or a vector can do that unseen.
+        let distrust = |field: &Field| {
+            let has = |word| any_ident(field.type_tokens(self.subject), &|ident| ident == word);
+            (has("Box"), !self.is_concrete(field), has("Vec"))
+        };
+        let components = self.network.components.iter().enumerate();
+        let others = components.filter(|(_, field)| !self.subject.is_mentioned(&field.ty));
+        match (&self.source.time, others.min_by_key(|(_, field)| distrust(field))) {
+            (Some(time), _) => {
+                let (is_concrete, time) =
+                    (!self.subject.is_mentioned_generically(time), quote!(#time));
+                let tag = optional(is_concrete.then(|| tag_of(&time)));
+                (time, tag)
+            }
+            (None, Some((number, field))) if self.is_concrete(field) => {
+                let (alias, ty) = (self.field_type(number), field.type_tokens(self.subject));
+                let tag = tag_of(&quote!(<__devs::ElementOf<#alias> as __devs::HasPorts>::Time));
+                let time = quote!(<__devs::facts::Gate<{ #tag }> as __devs::facts::Tagged>::Time);
+                (time, quote!(__devs::facts::Facts::<#ty>::TIME))
+            }
+            (None, Some((_, field))) => {
                 let ty = field.type_tokens(self.subject);
-                (quote!(<__devs::ElementOf<#ty> as __devs::HasPorts>::Time), None)
+                (quote!(<__devs::ElementOf<#ty> as __devs::HasPorts>::Time), quote!(__devs::None))
             }
-            _ => {
-                let types = concrete.iter().take(8).map(|field| field.type_tokens(self.subject));
-                let tag =
-                    quote!(__devs::facts::first_time(&[#(__devs::facts::Facts::<#types>::TIME),*]));
-                (quote!(<__devs::facts::Gate<__TIME> as __devs::facts::Tagged>::Time), Some(tag))
+            (None, None) => {
+                let time = quote!(::core::primitive::f64);
+                let tag = optional(Some(tag_of(&time)));
+                (time, tag)
             }
         }
+    }
+
+    /// If a generic field is no model, this fails exactly as its `Child` impl does. The compiler
+    /// prints the error once, and skips the later passes over the function, which would add more.
+    pub(super) fn repeat_field_error(&self, number: usize) -> Option<TokenStream> {
+        let ty = self.field_type(number);
+        let is_generic = !self.is_concrete(self.network.components[number]);
+        is_generic.then(|| quote!(let _: __devs::PhantomData<<#ty as __devs::Component>::Element>;))
     }
 
     pub(super) fn child(&self, number: usize) -> TokenStream {
@@ -85,6 +93,7 @@ impl Generator<'_> {
         let (marker, slot, ident) =
             (nth(number), Index::from(number), &self.network.components[number].ident);
         let (ty, routes) = (self.field_type(number), self.routes(Some(number)));
+        let repeat = self.repeat_field_error(number);
         let [model, hop, element, sent] = ["model", "hop", "element", "sent"].map(local);
         quote! {
             #[automatically_derived]
@@ -119,6 +128,7 @@ impl Generator<'_> {
                     #element: __devs::usize,
                     #sent: __devs::Sent<Self, #marker>,
                 ) -> __devs::Reach {
+                    #repeat
                     #routes
                 }
             }
@@ -131,9 +141,10 @@ impl Generator<'_> {
         let side =
             if is_source == terminal.component.is_some() { Side::Output } else { Side::Input };
         let (marker, plain_name) = (side.marker(), name_type(port, &private, key(port)));
+        let convert = if is_source { quote!(open) } else { quote!(seal) };
         let Some(number) = terminal.component else {
             let model = self.subject.ty();
-            return quote!(__devs::handle::<#model, #marker, #plain_name, _>());
+            return quote!(__devs::tap(__devs::#convert::<#model, #marker, #plain_name, _>));
         };
         let (field, checked_type) = (self.network.components[number], self.field_type(number));
         let (component, port_name) = (name(&field.ident), name(port));
@@ -143,7 +154,10 @@ impl Generator<'_> {
                 quote!(__devs::facts::Facts::<#ty>::PORTS, #side, [#component, #port_name]);
             let check = call_across(extent(port), quote!(__devs::facts::port), arguments);
             let checked_name = name_type(port, &private, quote!({ #check }));
-            return quote!(__devs::handle::<__devs::ElementOf<#checked_type>, #marker, #checked_name, _>());
+            let mut aliases = self.port_aliases.borrow_mut();
+            let alias = format_ident!("__PortCheck{}", aliases.len());
+            aliases.push(quote!(type #alias = #checked_name;));
+            return quote!(__devs::tap(__devs::#convert::<__devs::ElementOf<#checked_type>, #marker, #alias, _>));
         }
         let (word, place) = (side.word(), if is_source { "starts" } else { "ends" });
         let message = format!("`{component}` has no {word} `{port_name}`");
@@ -151,20 +165,27 @@ impl Generator<'_> {
         let direction = format!("a coupling {place} at an {word} of a component");
         let hint = "a type parameter has the ports that its `#[interface]` bounds declare";
         let span = port.span();
-        let model = quote_spanned!(span=> __devs::ElementOf<#checked_type>);
-        quote! {{
+        let (item, envelope) =
+            (quote!(B::Item), quote!(__devs::Envelope<<#marker as __devs::Side>::Of<M>>));
+        let (from, to) =
+            if is_source { (envelope, quote!(__devs::Option<#item>)) } else { (item, envelope) };
+        let [value, bag] = ["value", "bag"].map(local);
+        // The closure keeps the bound out of the tap's type, where each use would check it again.
+        quote_spanned! {span=> {
             #[diagnostic::on_unimplemented(message = #message, label = #label, note = #direction, note = #hint)]
             trait HasThisPort<B: __devs::RawBag>: __devs::HasPort<#marker, #plain_name, B> {}
 
             #[diagnostic::do_not_recommend]
             impl<M: __devs::HasPort<#marker, #plain_name, B>, B: __devs::RawBag> HasThisPort<B> for M {}
 
-            #[inline(always)]
-            fn port<M: HasThisPort<B>, B: __devs::RawBag>() -> impl __devs::Handle<M, #marker, Bag = B> {
-                __devs::handle::<M, #marker, #plain_name, B>()
+            #[inline]
+            fn __port<M: HasThisPort<B>, B: __devs::RawBag>(#value: #from, #bag: __devs::PhantomData<B>) -> #to {
+                __devs::#convert::<M, #marker, #plain_name, B>(#value, #bag)
             }
 
-            port::<#model, _>()
+            __devs::tap(#[allow(clippy::redundant_closure)] |#value, #bag| {
+                __port::<__devs::ElementOf<#checked_type>, _>(#value, #bag)
+            })
         }}
     }
 
@@ -186,12 +207,10 @@ impl Generator<'_> {
         };
         let index = (!end.index.is_none()).then(|| {
             let (port, index) = (&end.port, &end.index);
-            let bag = call_across(
-                extent(quote!(#port #index)),
-                quote!(__devs::Handle::bag),
-                quote!(#handle),
-            );
-            quote!(__devs::indexed(#bag);)
+            let place = extent(quote!(#port #index));
+            let bag = call_across(place, quote!(__devs::Tap::bag), quote!(#handle));
+            let check = call_across(place, quote!(__devs::indexed), bag);
+            quote!(#check;)
         });
         quote!(#element #index)
     }

@@ -30,7 +30,7 @@ impl Generator<'_> {
         let (key, handle) = (key(&from.end.port), self.handle(from, true));
         let open = match from.component {
             Some(_) => quote!(#sent.open(#source)),
-            None => quote!(__devs::Handle::open(#source, #envelope)),
+            None => quote!(#source.open(#envelope)),
         };
         let deliveries = wires.iter().enumerate().map(|(position, wire)| {
             // The targets of one statement share its source, which is checked once.
@@ -65,8 +65,9 @@ impl Generator<'_> {
             quote!(#parcel.take())
         } else {
             // Always at one place, so that a message that is not `Clone` is reported once.
-            let share = Ident::new("share", first_mention.span());
-            quote!(#parcel.#share(#(#is_last_use)&&*))
+            let place = extent(first_mention);
+            let shared = call_across(place, quote!(__devs::shared), quote!(#parcel));
+            call_across(place, quote!(__devs::share), quote!(#shared, #(#is_last_use)&&*))
         };
 
         let mut code = self.arrival(wire, taken);
@@ -113,8 +114,9 @@ impl Generator<'_> {
             }
         };
         let checked = |check: TokenStream, blamed: TokenStream, value: &Ident| {
-            let offer = call_across(extent(blamed), quote!(__devs::offer), quote!(#takes, #value));
-            quote!(__devs::#check(#offer))
+            let place = extent(blamed);
+            let offer = call_across(place, quote!(__devs::offer), quote!(#takes, #value));
+            call_across(place, quote!(__devs::#check), offer)
         };
         let Some(translation) = wire.translation else {
             let strip = (!from.index.is_none())
