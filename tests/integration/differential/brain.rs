@@ -1,0 +1,74 @@
+//! The behaviour of a random atomic, which both simulators run.
+
+use std::cell::Cell;
+
+/// A port index and a value.
+pub type Message = (usize, u64);
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Event {
+    pub time: f64,
+    pub state: u64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Brain {
+    /// A `Cell`, so that a `time_advance` too many or too few shows.
+    state: Cell<u64>,
+    /// Runs out, so that zero delays and feedback end.
+    fuel: u32,
+    pub events: Vec<Event>,
+}
+
+fn mix(state: u64, value: u64) -> u64 {
+    let mixed = (state ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
+    mixed ^ (mixed >> 29)
+}
+
+impl Brain {
+    pub fn new(seed: u64) -> Self {
+        Self { state: Cell::new(seed), fuel: 25, events: Vec::new() }
+    }
+
+    fn absorb(&self, value: u64) -> u64 {
+        self.state.set(mix(self.state.get(), value));
+        self.state.get() >> 8
+    }
+
+    fn record(&mut self, time: f64) {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.events.push(Event { time, state: self.state.get() });
+    }
+
+    pub fn time_advance(&self) -> f64 {
+        let draw = self.absorb(1);
+        let unique = (draw % 1009) as f64 / 300.0;
+        let choices = [0.0, 0.0, 0.1, 0.25, 0.5, 1.0, 1.0, unique, unique, f64::INFINITY];
+        if self.fuel == 0 { f64::INFINITY } else { choices[(draw >> 16) as usize % choices.len()] }
+    }
+
+    /// The messages on the two outputs.
+    pub fn output(&self, elapsed: f64) -> [Vec<Message>; 2] {
+        [0, 1].map(|port| {
+            let draw = mix(self.state.get(), elapsed.to_bits() ^ port);
+            (0..(draw >> 20) % 3).map(|n| ((draw >> (30 + n)) as usize % 2, mix(draw, n))).collect()
+        })
+    }
+
+    pub fn internal(&mut self, now: f64, elapsed: f64) {
+        self.absorb(elapsed.to_bits());
+        self.record(now);
+    }
+
+    /// Returns whether to plan anew.
+    pub fn external(&mut self, now: f64, elapsed: f64, remaining: f64, bag: &[Message]) -> bool {
+        assert!(!bag.is_empty(), "external never sees an empty input");
+        for &(index, value) in bag {
+            self.absorb(value ^ index as u64);
+        }
+        self.absorb(elapsed.to_bits());
+        let draw = self.absorb(remaining.to_bits());
+        self.record(now);
+        !draw.is_multiple_of(3)
+    }
+}

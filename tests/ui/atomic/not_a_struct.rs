@@ -1,0 +1,6 @@
+use devs_tests::*;
+
+#[atomic]
+fn oven() {}
+
+fn main() {}

@@ -1,0 +1,12 @@
+use devs_tests::*;
+
+coupled! {
+    struct Shop {
+        processor: Processor,
+    }
+    couplings {
+        processor.done -> processor.job;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,10 @@
+use devs_tests::*;
+
+coupled! {
+    struct Shop<T: Clone> {
+        generator: Generator,
+        spare: Vec<T>,
+    }
+}
+
+fn main() {}

@@ -1,0 +1,13 @@
+use devs_tests::*;
+
+coupled! {
+    struct Shop {
+        generator: Generator,
+        processor: Processor,
+    }
+    couplings {
+        generator.job -> processor[0].job;
+    }
+}
+
+fn main() {}

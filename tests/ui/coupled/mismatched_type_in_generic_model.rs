@@ -1,0 +1,13 @@
+use devs_tests::*;
+
+coupled! {
+    struct Shop<T> {
+        queue: Queue<T>,
+        counter: Counter,
+    }
+    couplings {
+        queue.next -> counter.amount;
+    }
+}
+
+fn main() {}

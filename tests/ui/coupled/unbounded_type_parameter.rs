@@ -1,0 +1,9 @@
+use devs_tests::*;
+
+coupled! {
+    struct Shop<S> {
+        server: S,
+    }
+}
+
+fn main() {}
