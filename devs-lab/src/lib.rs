@@ -4,14 +4,19 @@
 //! |---|---|---|
 //! | `study` | on | `Study`: replications, sweeps, confidence intervals and a journal |
 //! | `cli` | on | `Study::main` and `Cli`: a study's command line |
+//! | `console` | on | `console`: step, run and inspect a model by commands |
 //! | `data` | on | `data`: arrivals to replay and samples, from CSV files |
 //! | `trace` | on | `trace`: a run as text, JSON Lines, VCD or CSV |
 //! | `graph` | on | `graph`: a model's diagram as SVG or DOT |
 //! | `report` | on | `report`: one HTML page with diagram, timing and metrics |
 //! | `mpi` | off | the command line shares its study among the ranks of `mpirun` |
+//!
+//! [`real_time`] needs no feature.
 
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "console")]
+pub mod console;
 #[cfg(feature = "data")]
 pub mod data;
 #[cfg(feature = "graph")]

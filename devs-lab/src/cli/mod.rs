@@ -1,6 +1,7 @@
 //! A study's command line.
 
 mod args;
+mod console;
 #[cfg(feature = "mpi")]
 mod mpi;
 pub(crate) mod progress;
@@ -15,6 +16,7 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use devs_core::Model;
 
 use self::args::{Format, StudyArgs};
+use self::console::ConsoleArgs;
 use self::progress::Bar;
 use self::view::ViewArgs;
 use crate::study::plan::Plan;
@@ -31,6 +33,8 @@ struct Flags {
     study: StudyArgs,
     #[command(flatten)]
     view: ViewArgs,
+    #[command(flatten)]
+    console: ConsoleArgs,
 }
 
 impl<M: Model> Study<M> {
@@ -101,6 +105,9 @@ impl<M: Model> Cli<M> {
 
     fn dispatch(self, flags: &Flags) -> Result<ExitCode, StudyError> {
         let study = flags.study.apply(self.study)?;
+        if flags.console.console {
+            return console::main(study);
+        }
         let plan = study.plan()?;
         panics::silence();
         let view = flags.view.check(&plan)?;

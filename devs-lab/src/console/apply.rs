@@ -1,0 +1,172 @@
+//! What each command does at once.
+
+use devs_core::{Model, Ports, Time};
+
+use super::command::Command;
+use super::drive::Activity;
+use super::replicate::Replications;
+use super::watch::{Watch, Watched, instant};
+use super::{Console, ConsoleError, Outcome, print};
+use crate::real_time::clock::check_scale;
+use crate::real_time::{Lateness, stops_at_start};
+use crate::study::panics;
+use crate::study::plan::Plan;
+
+/// The simulator of one replication, at time 0.
+pub(super) fn build<M: Model>(plan: &Plan<M>, replication: u64) -> Result<Watched<M>, String> {
+    let builder = plan.builder(0, replication).map_err(|error| {
+        let (mut text, mut source) = (error.to_string(), error.source());
+        while let Some(cause) = source {
+            if !text.contains(&cause.to_string()) {
+                text += &format!(": {cause}");
+            }
+            source = cause.source();
+        }
+        text
+    })?;
+    builder.observer(Watch::default()).build().map_err(|error| error.to_string())
+}
+
+/// The simulator that the console itself steers.
+pub(super) fn start<M: Model>(plan: &Plan<M>) -> Result<Watched<M>, ConsoleError> {
+    let failed = |cause| ConsoleError::failure(format!("cannot build the model: {cause}"));
+    let mut simulator = panics::catch(|| build(plan, 0)).flatten().map_err(failed)?;
+    // A console begins paused, so a stop at time 0 has nothing to add.
+    stops_at_start(&mut simulator).map_err(ConsoleError::failure)?;
+    Ok(simulator)
+}
+
+impl<M: Model> Console<M> {
+    /// Obeys a command without waiting: a run is only begun.
+    pub(super) fn apply(&mut self, command: Command<M::Time>) -> Outcome {
+        self.guarded(|console| {
+            console.catch_up()?;
+            console.obey(command)?;
+            console.log.flush()
+        })
+    }
+
+    /// Turns a panic of the user's `Debug`, `FromStr` or measures into an error, and pauses on
+    /// any failure.
+    pub(super) fn guarded<R>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<R, ConsoleError>,
+    ) -> Result<R, ConsoleError> {
+        let result = panics::catch(|| work(self)).map_err(ConsoleError::failure).flatten();
+        if result.as_ref().is_err_and(|error| !error.is_refusal()) {
+            self.activity = Activity::Paused;
+        }
+        result
+    }
+
+    fn obey(&mut self, command: Command<M::Time>) -> Outcome {
+        match command {
+            Command::Step => self.step_once(),
+            Command::Continue if self.replications.is_some() => {
+                self.activity = Activity::Replicating;
+                Ok(())
+            }
+            Command::Run | Command::Continue => self.begin_run(),
+            Command::Mrun(count) => {
+                let until = self.pause_at.unwrap_or(self.plan.until);
+                let plan = self.study.clone().until(until).replications(count).plan()?;
+                self.replications = Some(Replications::new(plan));
+                self.activity = Activity::Replicating;
+                Ok(())
+            }
+            Command::Pause => self.pause(),
+            Command::PauseAt(time) => self.set_pause_time(time),
+            Command::Reset => self.start_again(),
+            Command::Rerun => self.start_again().and_then(|()| self.begin_run()),
+            Command::Scale(scale) => {
+                self.scale = Some(check_scale(scale).map_err(ConsoleError::refusal)?);
+                self.set_pace();
+                Ok(())
+            }
+            Command::Inject { port, value } => self.deliver(&port, &value),
+            Command::Print(topic) => self.show(&self.text_of(topic)?),
+            Command::DtMode(mode) => {
+                self.dtmode = mode;
+                Ok(())
+            }
+            Command::AniMode(Some(step)) if !(step > M::Time::ZERO && step.is_finite()) => {
+                let problem = "it must be a finite time above 0, or `none`";
+                Err(ConsoleError::refusal(format!("the interval is {step}; {problem}")))
+            }
+            Command::AniMode(interval) => {
+                self.animode = interval;
+                Ok(())
+            }
+            Command::LogOn(path) => {
+                let opened = self.log.open(path)?;
+                self.end_log()?;
+                self.log.start(opened);
+                self.log.write(&format!("# {}\n", self.title()))?;
+                self.say_log_status()
+            }
+            Command::LogOff => self.end_log().and_then(|()| self.say_log_status()),
+            Command::LogParts(changes) => {
+                changes.into_iter().for_each(|(part, wanted)| self.log.choose(part, wanted));
+                self.say_log_status()
+            }
+            Command::Cls => self.screen.clear().map_err(ConsoleError::output),
+            Command::Help(None) => self.show(&print::help::<M>()),
+            Command::Help(Some(command)) => self.show(&command.help()),
+            Command::Exit => {
+                self.activity = Activity::Paused;
+                self.end_log()
+            }
+        }
+    }
+
+    fn set_pause_time(&mut self, time: Option<M::Time>) -> Outcome {
+        if let Some(time) = time.filter(|time| M::Time::from_f64(time.to_f64()).is_none()) {
+            return Err(ConsoleError::refusal(format!("{time} is no time to pause at")));
+        }
+        self.pause_at = time;
+        self.aim();
+        match time.filter(|&time| time < self.now()) {
+            Some(past) => {
+                self.say(format_args!("time {} is past; `rerun` pauses there", instant(past)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn start_again(&mut self) -> Outcome {
+        let simulator = start(&self.plan)?;
+        self.log_end_of_run()?;
+        (self.simulator, self.failure, self.lateness) = (simulator, None, Lateness::default());
+        (self.activity, self.replications) = (Activity::Paused, None);
+        self.log.write("# reset\n")?;
+        self.say("reset to time 0")
+    }
+
+    fn deliver(&mut self, port: &str, value: &str) -> Outcome {
+        if port.is_empty() {
+            let inputs = print::inputs::<M>();
+            return Err(ConsoleError::refusal(format!("write `inject PORT [VALUE]`; {inputs}")));
+        }
+        let mut input = M::Inputs::default();
+        input.send_text(port, value).map_err(ConsoleError::refusal)?;
+        self.check_alive()?;
+        self.round(Some(input), true)
+    }
+
+    fn end_log(&mut self) -> Outcome {
+        self.log_end_of_run()?;
+        self.log.close()
+    }
+
+    /// Logs the state and the measures, unless the log has them as they are.
+    pub(super) fn log_end_of_run(&mut self) -> Outcome {
+        if std::mem::take(&mut self.log.is_behind) {
+            self.log.write(&print::ending(&self.log, &self.plan, &self.simulator))?;
+        }
+        self.log.flush()
+    }
+
+    fn say_log_status(&mut self) -> Outcome {
+        self.say(format!("log {}", self.log.status()))
+    }
+}

@@ -1,0 +1,122 @@
+//! The texts of `print` and `help`.
+
+use devs_core::{Model, Ports};
+
+use super::command::{COMMANDS, DT_MODES, Spelling};
+use super::drive::Activity;
+use super::log::Log;
+use super::watch::{self, Watched, instant, number};
+use super::{Console, ConsoleError, DtMode, LogPart, Topic};
+use crate::study::panics;
+use crate::study::plan::Plan;
+
+pub(super) fn help<M: Model>() -> String {
+    let commands: String = COMMANDS.iter().map(Spelling::help).collect();
+    format!("{commands}\n{}\n", inputs::<M>())
+}
+
+pub(super) fn inputs<M: Model>() -> String {
+    let ports = M::Inputs::declared().iter();
+    let ports: Vec<_> = ports.map(|port| port.to_string().replace(": ()", "")).collect();
+    match ports.as_slice() {
+        [] => "the model has no inputs".to_owned(),
+        _ => format!("the inputs are `{}`", ports.join("`, `")),
+    }
+}
+
+/// What `log` wants to know about the end of a run.
+pub(super) fn ending<M: Model>(log: &Log, plan: &Plan<M>, simulator: &Watched<M>) -> String {
+    let mut text = String::new();
+    if log.wants(LogPart::State) {
+        text += &watch::states(simulator, DtMode::Elapsed);
+    }
+    if log.wants(LogPart::Measures) {
+        text += &measures(plan, simulator).unwrap_or_else(|problem| format!("# {problem}\n"));
+    }
+    text
+}
+
+fn measures<M: Model>(plan: &Plan<M>, simulator: &Watched<M>) -> Result<String, String> {
+    let now = instant(simulator.now());
+    let readings = panics::catch(|| plan.measure(0, simulator.model(), simulator.now()))
+        .flatten()
+        .map_err(|cause| format!("no measures at time {now}: {cause}"))?;
+    if readings.is_empty() {
+        return Ok("the study records no measures\n".to_owned());
+    }
+    let note = match simulator.now() < plan.warmup {
+        true => format!(" (the warm-up lasts until {})", instant(plan.warmup)),
+        false => String::new(),
+    };
+    let value = |value: Option<f64>| value.map_or("none".to_owned(), number);
+    let rows: Vec<_> = readings.iter().map(|r| (r.name.as_str(), value(r.value))).collect();
+    Ok(format!("measures at time {now}{note}\n{}", table(&rows)))
+}
+
+fn table(rows: &[(&str, String)]) -> String {
+    let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+    rows.iter().map(|(name, value)| format!("  {name:width$}  {value}\n")).collect()
+}
+
+impl<M: Model> Console<M> {
+    pub(super) fn text_of(&self, topic: Topic) -> Result<String, ConsoleError> {
+        Ok(match topic {
+            Topic::State => watch::states(&self.simulator, DtMode::Elapsed),
+            Topic::Couplings => self.simulator.describe().to_string(),
+            Topic::Settings => self.settings(),
+            Topic::Measures => {
+                measures(&self.plan, &self.simulator).map_err(ConsoleError::refusal)?
+            }
+        })
+    }
+
+    /// The model's name, with what decides its run.
+    pub(super) fn title(&self) -> String {
+        let description = self.simulator.describe();
+        let name = description.models().first().map_or("no model", |top| top.path());
+        let (point, seed) = (&self.plan.design.points[0], self.plan.design.settings.seed);
+        match point.settings() {
+            [] => format!("{name}, seed {seed}"),
+            _ => format!("{name}, {point}, seed {seed}"),
+        }
+    }
+
+    pub(super) fn greeting(&self) -> String {
+        let mut text = format!("{}; {}\n", self.title(), inputs::<M>());
+        if self.scenarios > 1 {
+            text += &format!(
+                "This is the first of {} scenarios; --set picks another.\n",
+                self.scenarios
+            );
+        }
+        text + "`step` or `run` begins, Ctrl-C pauses, and `help` lists the commands.\n"
+    }
+
+    fn settings(&self) -> String {
+        let doing = match self.activity {
+            _ if self.failure.is_some() => "failed",
+            Activity::Running(_) => "running",
+            Activity::Paused | Activity::Replicating => "paused",
+        };
+        let scale = match self.scale.filter(|&scale| scale > 0.0) {
+            Some(scale) => format!("{} (seconds for a unit of time)", number(scale)),
+            None => "0 (flat out)".to_owned(),
+        };
+        let or_none = |time: Option<M::Time>| time.map_or("none".to_owned(), instant);
+        let dtmode = DT_MODES.iter().filter(|(_, mode)| *mode == self.dtmode);
+        let rows = [
+            ("model", self.title()),
+            ("time", format!("{}, {doing}", instant(self.now()))),
+            ("next", instant(self.simulator.next_time())),
+            ("warmup", instant(self.plan.warmup)),
+            ("until", instant(self.plan.until)),
+            ("pause_at", or_none(self.pause_at)),
+            ("scale", scale),
+            ("lateness", self.lateness.to_string()),
+            ("dtmode", dtmode.map(|(name, _)| *name).collect()),
+            ("animode", or_none(self.animode)),
+            ("log", self.log.status()),
+        ];
+        format!("settings\n{}", table(&rows))
+    }
+}

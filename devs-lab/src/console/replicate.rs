@@ -1,0 +1,132 @@
+//! `mrun`: replications that can be paused at any round.
+//!
+//! A study's own scheduler runs each replication in one go, which a model that never ends would
+//! turn into a console that never answers.
+
+use std::time::{Duration, Instant};
+
+use devs_core::{Model, Stop, Time};
+
+use super::drive::Activity;
+use super::log::Log;
+use super::watch::{Watched, instant};
+use super::{Console, ConsoleError, DtMode, LogPart, Outcome, apply, print};
+use crate::study::plan::Plan;
+use crate::study::{panics, schedule};
+use crate::{Results, Scenario};
+
+/// The rounds made between looks at the keyboard.
+const SLICE: usize = 256;
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
+
+const FAILURES_LISTED: usize = 5;
+
+pub(super) struct Replications<M: Model> {
+    plan: Plan<M>,
+    finished: Scenario,
+    current: Option<Watched<M>>,
+    progress_shown: Instant,
+}
+
+impl<M: Model> Replications<M> {
+    pub(super) fn new(plan: Plan<M>) -> Self {
+        let finished = Scenario::new(plan.design.points[0].clone(), &plan.design.settings);
+        Self { plan, finished, current: None, progress_shown: Instant::now() }
+    }
+
+    pub(super) fn progress(&self) -> String {
+        let wanted = self.plan.design.settings.replications;
+        format!("{} of {wanted} replications", self.finished.replications())
+    }
+
+    /// Makes some rounds, adds to `record` what `log` wants of them, and gives the replication's
+    /// outcome if it has ended.
+    fn work(&mut self, log: &Log, record: &mut String) -> Option<schedule::Outcome> {
+        match self.rounds(log, record) {
+            Ok(false) => None,
+            Ok(true) => self.current.as_ref().map(|simulator| {
+                *record += &print::ending(log, &self.plan, simulator);
+                let readings = self.plan.measure(0, simulator.model(), simulator.now())?;
+                Ok(readings.into_iter().map(Into::into).collect())
+            }),
+            Err(cause) => Some(Err(cause)),
+        }
+    }
+
+    /// Returns whether the replication has ended.
+    fn rounds(&mut self, log: &Log, record: &mut String) -> Result<bool, String> {
+        let simulator = match &mut self.current {
+            Some(simulator) => simulator,
+            empty => {
+                let replication = self.finished.replications();
+                *record += &format!("# replication {replication}\n");
+                empty.insert(apply::build(&self.plan, replication)?)
+            }
+        };
+        let (until, logged) = (self.plan.until, log.wants(LogPart::Transitions));
+        for _ in 0..SLICE {
+            simulator.observer_mut().begin(logged);
+            let next = simulator.next_time();
+            if next > until || !next.is_finite() {
+                return simulator.run_until(until).map(|_| true).map_err(|e| e.to_string());
+            }
+            let stop = simulator.step();
+            if logged {
+                let transitions = simulator.observer().transitions(DtMode::Elapsed);
+                *record += &format!("time {}\n{transitions}", instant(simulator.now()));
+            }
+            if stop.map_err(|error| error.to_string())? == Stop::Model {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+impl<M: Model> Console<M> {
+    pub(super) fn advance_replications(&mut self) -> Outcome {
+        let replications = self.replications.as_mut().expect("`mrun` sets them with the activity");
+        if replications.finished.replications() == replications.plan.design.settings.replications {
+            return self.report_replications();
+        }
+        let mut record = String::new();
+        let ended = panics::catch(|| replications.work(&self.log, &mut record));
+        if let Some(outcome) = ended.unwrap_or_else(|panic| Some(Err(panic))) {
+            record.extend(outcome.as_ref().err().map(|cause| format!("# error: {cause}\n")));
+            replications.finished.push(outcome);
+            replications.current = None;
+        }
+        self.log.write(&record)?;
+        if self.screen.is_attended() && replications.progress_shown.elapsed() > PROGRESS_INTERVAL {
+            replications.progress_shown = Instant::now();
+            let progress = format!("{} done\n", replications.progress());
+            self.screen.frame(&progress).map_err(ConsoleError::output)?;
+        }
+        Ok(())
+    }
+
+    fn report_replications(&mut self) -> Outcome {
+        self.activity = Activity::Paused;
+        let Some(Replications { plan, finished, .. }) = self.replications.take() else {
+            return Ok(());
+        };
+        let results = self.results.insert(Results::new(&plan.design, vec![finished]));
+        let table = results.to_string();
+        let failed = results.failures().count();
+        let listed = results.failures().take(FAILURES_LISTED);
+        let causes: String = listed.map(|failure| format!("\n  {failure}")).collect();
+
+        self.show(&table)?;
+        if self.log.wants(LogPart::Measures) {
+            self.log.write(&table)?;
+        }
+        self.log.flush()?;
+        match failed {
+            0 => Ok(()),
+            _ => {
+                Err(ConsoleError::failure(format!("{failed} of the replications failed:{causes}")))
+            }
+        }
+    }
+}

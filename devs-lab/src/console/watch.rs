@@ -1,0 +1,182 @@
+//! Rounds and states as text, for the screen and the log alike.
+
+use std::fmt::Write;
+
+use devs_core::{Message, Model, Observer, Simulator, Snapshot, Time, Transition};
+
+use super::DtMode;
+
+pub(super) type Watched<M> = Simulator<M, Watch>;
+
+/// A time for people: ten significant digits hide the binary error of sums such as 3.28 + 15.
+pub(super) fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+pub(super) fn instant(time: impl Time) -> String {
+    number(time.to_f64())
+}
+
+/// Spells out line breaks and terminal codes, which would upset the layout.
+pub(super) fn printable(text: &str) -> String {
+    text.chars().fold(String::new(), |mut out, c| {
+        if c.is_control() {
+            out.extend(c.escape_debug())
+        } else {
+            out.push(c)
+        }
+        out
+    })
+}
+
+/// `job: 7`, or the port alone for a message that carries nothing.
+pub(super) fn message_text(message: &Message<'_>) -> String {
+    let text = printable(&message.to_string());
+    match text.split_once(": ") {
+        Some((port, "()")) => port.to_owned(),
+        _ => text,
+    }
+}
+
+/// Notes what happens in one round.
+#[derive(Debug, Default)]
+pub(super) struct Watch {
+    listening: bool,
+    lines: Vec<Line>,
+    /// The numbers of the models that made a transition, in rising order.
+    moved: Vec<usize>,
+}
+
+#[derive(Debug, Clone)]
+struct Line {
+    verb: String,
+    /// Empty for the state after a transition, which stands under the state before.
+    path: String,
+    text: String,
+    times: Option<Times>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Times {
+    lifespan: f64,
+    elapsed: f64,
+    remaining: f64,
+}
+
+impl Line {
+    fn state<T: Time>(verb: &str, model: &Snapshot<'_, T>) -> Self {
+        let shown = |state| printable(&format!("{state:?}"));
+        let text = model.state().map_or("(no Debug)".to_owned(), shown);
+        let times = Times {
+            lifespan: model.next_time().saturating_sub(model.last_time()).to_f64(),
+            elapsed: model.elapsed().to_f64(),
+            remaining: model.remaining().to_f64(),
+        };
+        Self { verb: verb.to_owned(), path: model.path().to_owned(), text, times: Some(times) }
+    }
+
+    fn message<T: Time>(verb: &str, model: &Snapshot<'_, T>, message: &Message<'_>) -> Self {
+        let (verb, path) = (verb.to_owned(), model.path().to_owned());
+        Self { verb, path, text: message_text(message), times: None }
+    }
+}
+
+impl Watch {
+    /// Forgets the last round. Unless `listening`, the next costs no formatting.
+    pub(super) fn begin(&mut self, listening: bool) {
+        self.listening = listening;
+        self.lines.clear();
+        self.moved.clear();
+    }
+
+    /// The round's messages and transitions.
+    pub(super) fn transitions(&self, mode: DtMode) -> String {
+        render(&self.lines, mode)
+    }
+}
+
+impl<T: Time> Observer<T> for Watch {
+    fn sent(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
+        if self.listening {
+            self.lines.push(Line::message("sends", model, message));
+        }
+    }
+
+    fn received(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
+        if self.listening {
+            self.lines.push(Line::message("receives", model, message));
+        }
+    }
+
+    fn before(&mut self, model: &Snapshot<'_, T>, kind: Transition) {
+        if self.listening {
+            self.lines.push(Line::state(&kind.to_string(), model));
+            self.moved.push(model.number());
+        }
+    }
+
+    fn after(&mut self, model: &Snapshot<'_, T>, _: Transition) {
+        if self.listening {
+            self.lines.push(Line { path: String::new(), ..Line::state("", model) });
+        }
+    }
+}
+
+impl DtMode {
+    fn covers<T: Time>(self, model: &Snapshot<'_, T>) -> bool {
+        let active_only = matches!(self, Self::ElapsedActive | Self::RemainingActive);
+        !active_only || model.next_time().is_finite()
+    }
+}
+
+/// The last round's messages and transitions, then the other models that `mode` covers.
+pub(super) fn round<M: Model>(simulator: &Watched<M>, mode: DtMode) -> String {
+    let Watch { lines, moved, .. } = simulator.observer();
+    let mut lines = lines.clone();
+    simulator.inspect(|model| {
+        if mode.covers(model) && moved.binary_search(&model.number()).is_err() {
+            lines.push(Line::state("stays", model));
+        }
+    });
+    render(&lines, mode)
+}
+
+/// The time and every model's state, with elapsed or remaining time as `mode` has it.
+pub(super) fn states<M: Model>(simulator: &Watched<M>, mode: DtMode) -> String {
+    let mut lines = Vec::new();
+    simulator.inspect(|model| lines.push(Line::state("", model)));
+    format!("state at time {}\n{}", instant(simulator.now()), render(&lines, mode))
+}
+
+fn render(lines: &[Line], mode: DtMode) -> String {
+    let verb_width = if lines.iter().all(|line| line.verb.is_empty()) { 0 } else { VERB_WIDTH };
+    let path_width = lines.iter().map(|line| line.path.chars().count()).max().unwrap_or(0);
+    let mut out = String::new();
+    for Line { verb, path, text, times } in lines {
+        let _ = match path.as_str() {
+            "" => write!(out, "  {:>1$} {text}", "->", verb_width + path_width + 1),
+            _ => write!(out, "  {verb:verb_width$}{path:path_width$}  {text}"),
+        };
+        if let Some(times) = times {
+            let (name, time) = match mode {
+                DtMode::Remaining | DtMode::RemainingActive => ("remaining", times.remaining),
+                _ => ("elapsed", times.elapsed),
+            };
+            let _ = write!(out, "  (lifespan {}, {name} {})", number(times.lifespan), number(time));
+        }
+        out.push('\n');
+    }
+    out
+}
+
+const VERB_WIDTH: usize = "confluent ".len();
+
+/// A line for a message on one of the top model's own ports.
+pub(super) fn boundary(side: &str, message: &Message<'_>) -> String {
+    format!("  {side:VERB_WIDTH$}{}\n", message_text(message))
+}
