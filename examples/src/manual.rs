@@ -1,2 +1,10 @@
 //! One item for each page of the manual, whose Rust blocks then run as doctests:
 //! `#[cfg(doctest)] #[doc = include_str!("../../docs/page.md")] struct Page;`.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/console.md")]
+struct Console;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/real-time.md")]
+struct RealTime;
