@@ -1,7 +1,8 @@
 //! A generator whose period changes during the run.
 
-use core::fmt::{self, Debug};
+use core::fmt::{self, Debug, Display};
 use core::marker::PhantomData;
+use core::str::FromStr;
 
 use devs_core::prelude::*;
 
@@ -15,6 +16,7 @@ const CHECK: Check = Check("an adjustable generator");
 ///
 /// A period that is not finite and positive is refused: the run ends with an error, and the state
 /// stays as it was. Of simultaneous inputs, those on `now` apply first.
+// Both time types are `FromStr`; saying so lets a console type the inputs.
 #[atomic(
     inputs(
         /// Sets the period to `v`. The next job comes after max(`v` − elapsed, 0), where elapsed
@@ -30,14 +32,14 @@ const CHECK: Check = Check("an adjustable generator");
     time = T,
 )]
 #[derive(Clone)]
-pub struct AdjustableGenerator<J: Debug = Job, T: Time = f64> {
+pub struct AdjustableGenerator<J: Debug = Job, T: Time + FromStr<Err: Display> = f64> {
     period: T,
     wait: T,
     sent: u64,
     job: PhantomData<fn() -> J>,
 }
 
-impl<J: Debug, T: Time> AdjustableGenerator<J, T> {
+impl<J: Debug, T: Time + FromStr<Err: Display>> AdjustableGenerator<J, T> {
     /// Starts with this period.
     ///
     /// # Errors
@@ -54,7 +56,9 @@ impl<J: Debug, T: Time> AdjustableGenerator<J, T> {
     }
 }
 
-impl<J: Debug + From<Job<T>>, T: Time> Atomic for AdjustableGenerator<J, T> {
+impl<J: Debug + From<Job<T>>, T: Time + FromStr<Err: Display>> Atomic
+    for AdjustableGenerator<J, T>
+{
     #[inline]
     fn time_advance(&self, _: &mut Context<Self>) -> T {
         self.wait
@@ -86,7 +90,7 @@ impl<J: Debug + From<Job<T>>, T: Time> Atomic for AdjustableGenerator<J, T> {
     }
 }
 
-impl<J: Debug, T: Time> Debug for AdjustableGenerator<J, T> {
+impl<J: Debug, T: Time + FromStr<Err: Display>> Debug for AdjustableGenerator<J, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("AdjustableGenerator")
             .field("phase", &Phase::Active)
