@@ -1,0 +1,23 @@
+//! The example programs against their published values, and the model base against queueing theory.
+
+mod deterministic;
+mod queueing;
+mod stochastic;
+
+#[path = "../../examples"]
+#[expect(dead_code, reason = "each program has a `main`")]
+mod programs {
+    pub mod adjustable_generator;
+    pub mod client_server;
+    pub mod gpt;
+    pub mod monorail;
+    pub mod ping_pong;
+    pub mod three_processors;
+    pub mod timer;
+    pub mod vending_machine;
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not {expected} ± {tolerance}");
+}
