@@ -78,9 +78,12 @@ impl Atomic for Station {
     }
 }
 
+/// A station's phase, and whether the next station is occupied.
+type State = (Phase, bool);
+
 coupled! {
     pub struct Monorail {
-        pub stations: Vec<Probed<Station, Shares<Station, (Phase, bool)>>>,
+        pub stations: Vec<Probed<Station, Shares<Station, State>>>,
         #[param] is_highest_first: bool,
     }
     couplings {

@@ -8,3 +8,15 @@ struct Console;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/real-time.md")]
 struct RealTime;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/experiments.md")]
+struct Experiments;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/long-studies.md")]
+struct LongStudies;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/model-base.md")]
+struct ModelBase;

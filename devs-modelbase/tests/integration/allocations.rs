@@ -3,11 +3,13 @@ use devs_modelbase::*;
 
 use crate::constant;
 
+type Measures = Both<Utilization, Shares<Station, usize>>;
+
 coupled! {
     /// Every part that holds jobs, on the way of some of them.
     struct Plant {
         router: Router,
-        stations: Vec<Probed<Station, Both<Utilization, Shares<Station, usize>>>>,
+        stations: Vec<Probed<Station, Measures>>,
         batcher: Batcher,
         oven: Delay<Batch>,
         unbatcher: Unbatcher,
