@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use devs_core::{Model, Ports, Time};
+
 use super::ConsoleError;
 use super::watch::printable;
 
@@ -191,14 +193,20 @@ pub(super) fn split_word(text: &str) -> (&str, &str) {
     text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim()))
 }
 
-impl<T: devs_core::Time> Command<T> {
-    /// `None` for a blank line or a comment.
-    pub(super) fn parse(line: &str) -> Result<Option<Self>, ConsoleError> {
+impl<T: Time> Command<T> {
+    /// Reads a command for the model `M`. `None` for a blank line or a comment.
+    pub(super) fn parse<M: Model<Time = T>>(line: &str) -> Result<Option<Self>, ConsoleError> {
         let (word, rest) = split_word(line.trim_start_matches('\u{feff}'));
         if word.is_empty() || word.starts_with('#') {
             return Ok(None);
         }
-        let spelling = Spelling::find(word)?;
+        let spelling = Spelling::find(word).map_err(|unknown| {
+            if M::Inputs::declared().iter().any(|port| port.name() == word) {
+                let meant = quoted(&format!("inject {}", line.trim()));
+                return ConsoleError::refusal(format!("`{word}` is an input; write {meant}"));
+            }
+            unknown
+        })?;
         let lower = rest.to_lowercase();
         let time = || match lower.as_str() {
             "none" => Some(None),

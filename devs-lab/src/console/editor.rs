@@ -4,6 +4,7 @@
 //! between two lines. So text is written straight to the terminal, over the prompt, and the
 //! printer is used only to have the prompt drawn again.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -12,7 +13,7 @@ use std::thread::{self, JoinHandle};
 use devs_core::{Model, Ports};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
-use rustyline::highlight::Highlighter;
+use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
 use rustyline::history::MemHistory;
 use rustyline::validate::Validator;
@@ -20,7 +21,7 @@ use rustyline::{CompletionType, Config, Context, Editor, ExternalPrinter, Helper
 
 use super::command::{COMMANDS, DT_MODES, Spelling, TOPICS};
 use super::pause::CtrlC;
-use super::screen::{CLEAR, Screen};
+use super::screen::{CLEAR, Screen, fold};
 
 pub(super) const PROMPT: &str = "devs> ";
 
@@ -39,6 +40,16 @@ struct Layout {
     cursor_row: usize,
     /// How many rows just above the prompt hold a frame.
     frame_rows: usize,
+    /// The prompt and the match of a search in the history, which the editor does not repaint.
+    search: Option<(String, String)>,
+}
+
+impl Layout {
+    fn follow_cursor(&mut self, line: &str, cursor: usize) {
+        let typed = format!("{PROMPT}{}", &line[..cursor]);
+        let rows = |line: &str| 1 + line.chars().count() / self.columns.max(1);
+        self.cursor_row = typed.split('\n').map(rows).sum::<usize>() - 1;
+    }
 }
 
 #[derive(Clone, Default)]
@@ -64,6 +75,7 @@ impl LineEditor {
         let mut editor = Editor::with_history(config, MemHistory::new()).ok()?;
         let mut printer = editor.create_external_printer().ok()?;
         let layout = SharedLayout::default();
+        layout.lock().columns = editor.dimensions().map_or(0, |(columns, _)| columns.into());
         let ports = M::Inputs::declared().iter().map(|port| port.name()).collect();
         editor.set_helper(Some(Assistant { ports, layout: layout.clone() }));
 
@@ -118,6 +130,7 @@ impl LineEditor {
         let mut layout = self.layout.lock();
         // The entered line now stands between the cursor and any frame.
         (layout.is_editing, layout.cursor_row, layout.frame_rows) = (false, 0, 0);
+        layout.search = None;
         line
     }
 }
@@ -153,7 +166,10 @@ impl AbovePrompt {
         let mut layout = self.layout.lock();
         let up = UP.repeat(layout.cursor_row + layout.frame_rows);
         // The editor erases as many rows as it believes the line to have.
-        let room = "\n".repeat(layout.cursor_row);
+        let room = match &layout.search {
+            Some((prompt, found)) => format!("{prompt}{found}"),
+            None => "\n".repeat(layout.cursor_row),
+        };
         layout.frame_rows = frame_rows;
         let mut stdout = io::stdout().lock();
         stdout.write_all(format!("{up}{ERASE_DOWN}{text}{room}").as_bytes())?;
@@ -168,17 +184,19 @@ impl AbovePrompt {
 
 impl Screen for AbovePrompt {
     fn show(&mut self, text: &str) -> io::Result<()> {
-        self.write(text, 0)
+        let columns = self.layout.lock().columns;
+        self.write(&fold(text, columns), 0)
     }
 
-    /// A frame is cut to the terminal's size, since only what is in sight can be erased.
+    /// A frame is cut to the terminal's height, since only what is in sight can be erased. The
+    /// terminal's own wrapping is off, because it would add rows that nobody has counted.
     fn frame(&mut self, text: &str) -> io::Result<()> {
-        let room = self.layout.lock().rows.saturating_sub(3).max(2);
-        let mut lines: Vec<_> = text.lines().collect();
-        let hidden = format!("  and {} more", (lines.len() + 1).saturating_sub(room));
+        let Layout { columns, rows, .. } = *self.layout.lock();
+        let (text, room) = (fold(text, columns), rows.saturating_sub(3).max(2));
+        let mut lines: Vec<_> = text.lines().take(room + 1).collect();
         if lines.len() > room {
             lines.truncate(room - 1);
-            lines.push(&hidden);
+            lines.push("  ... (`print q` shows all)");
         }
         self.write(&format!("{WRAP_OFF}{}{WRAP_ON}\n", lines.join("\n")), lines.len())
     }
@@ -230,15 +248,35 @@ impl Hinter for Assistant {
     type Hint = String;
 
     fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<String> {
-        let mut layout = self.layout.lock();
-        let typed = format!("{PROMPT}{}", &line[..cursor]);
-        let rows = |line: &str| 1 + line.chars().count() / layout.columns.max(1);
-        layout.cursor_row = typed.split('\n').map(rows).sum::<usize>() - 1;
+        self.layout.lock().follow_cursor(line, cursor);
         None
     }
 }
 
-impl Highlighter for Assistant {}
+// Nothing is highlighted. These calls are the editor's only word on what it draws.
+impl Highlighter for Assistant {
+    fn highlight_prompt<'b, 's: 'b, 'p: 'b>(
+        &'s self,
+        prompt: &'p str,
+        usual: bool,
+    ) -> Cow<'b, str> {
+        self.layout.lock().search = (!usual).then(|| (prompt.to_owned(), String::new()));
+        prompt.into()
+    }
+
+    fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
+        let layout = &mut *self.layout.lock();
+        if let Some((_, found)) = &mut layout.search {
+            line.clone_into(found);
+        }
+        line.into()
+    }
+
+    fn highlight_char(&self, line: &str, cursor: usize, _: CmdKind) -> bool {
+        self.layout.lock().follow_cursor(line, cursor);
+        false
+    }
+}
 
 impl Validator for Assistant {}
 

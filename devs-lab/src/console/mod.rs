@@ -157,7 +157,7 @@ impl<M: Model> Console<M> {
 
     /// Obeys one line as it would be typed. `exit` only ends the log.
     pub fn execute(&mut self, line: &str) -> Result<(), ConsoleError> {
-        Command::parse(line)?.map_or(Ok(()), |command| self.perform(command))
+        Command::parse::<M>(line)?.map_or(Ok(()), |command| self.perform(command))
     }
 
     /// `step`: makes the next round, without waiting for the wall clock.

@@ -53,8 +53,8 @@ pub(super) struct CtrlC;
 impl CtrlC {
     pub(super) fn pauses(pauser: &Pauser) -> Self {
         static INSTALL: Once = Once::new();
-        // A process has one handler. If the program has set its own, it keeps it.
-        INSTALL.call_once(|| drop(ctrlc::try_set_handler(Self::pressed)));
+        // `ctrlc` takes one handler, so a program that has given it its own keeps that.
+        INSTALL.call_once(|| drop(ctrlc::set_handler(Self::pressed)));
         *listener() = Some(Listener { pauser: pauser.clone(), asked: Instant::now() });
         Self
     }

@@ -22,8 +22,8 @@ impl<M: Model> Console<M> {
     /// errors go to standard error.
     ///
     /// Ctrl-C pauses a run. For that a signal handler is installed, which ends the process when
-    /// no console is running. A program that has a handler already keeps it, and can call
-    /// [`Pauser::pause`](super::Pauser::pause) from it.
+    /// no console is running. A program that has set one with the `ctrlc` crate keeps that, and
+    /// can call [`Pauser::pause`](super::Pauser::pause) from it.
     ///
     /// The exit code is 1 if the model failed under piped commands, or if something could not be
     /// read or written, and otherwise 0.
@@ -57,7 +57,7 @@ impl<M: Model> Console<M> {
                     return false;
                 }
             };
-            let outcome = match Command::parse(&line) {
+            let outcome = match Command::parse::<M>(&line) {
                 Ok(None) => continue,
                 Ok(Some(Command::Exit)) => return succeeded,
                 Ok(Some(command)) => {

@@ -46,7 +46,7 @@ impl<M: Model> Console<M> {
     fn obey_typed(&mut self, text: &str) -> bool {
         let mut lines = text.trim_end().split(['\n', '\r']).peekable();
         while let Some(line) = lines.next() {
-            let outcome = match Command::parse(line) {
+            let outcome = match Command::parse::<M>(line) {
                 Ok(None) => Ok(()),
                 Ok(Some(Command::Exit)) => return false,
                 // Lines that were pasted together are a script, and wait for each other.

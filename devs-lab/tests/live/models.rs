@@ -68,6 +68,10 @@ impl Atomic for Alarm {
         }
         *self = match input.fault.first().map(String::as_str) {
             Some("loop") => Self::Looping,
+            Some("hang") => loop {
+                println!("hanging");
+                std::thread::park();
+            },
             Some(words) => panic!("{words}"),
             None => Self::Set(input.set.drain().sum()),
         };

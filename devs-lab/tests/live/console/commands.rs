@@ -150,6 +150,7 @@ fn mistakes_get_a_hint_and_change_nothing() {
         ("stpe", "did you mean `step`?"),
         ("ani 3", "did you mean `animode`?"),
         ("pauseat 3", "did you mean `pause_at`?"),
+        ("set 3", "write `inject set 3`"),
         ("quit", "did you mean `exit`?"),
         ("xylophone", "`xylophone`; `help` lists them"),
         ("\x1b[2J", "`\\u{1b}[2J`"),

@@ -1,7 +1,7 @@
 //! `--console` in a real process: this test binary, started again.
 
 use std::env;
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
 use devs_lab::Cli;
@@ -70,12 +70,12 @@ fn failures_decide_the_exit_code() {
 fn an_endless_run_ends_when_its_reader_has_gone() {
     let mut child = start("--console --until inf");
     child.stdin.take().unwrap().write_all(b"run\n").unwrap();
-    await_line(&mut std::io::BufReader::new(child.stdout.take().unwrap()), "time 10");
+    await_line(&mut BufReader::new(child.stdout.take().unwrap()), "time 10");
     assert_eq!(child.wait().unwrap().code(), Some(0));
 }
 
-fn await_line(output: &mut impl std::io::BufRead, start: &str) {
-    let mut lines = std::io::BufRead::lines(output);
+fn await_line(output: &mut impl BufRead, start: &str) {
+    let mut lines = output.lines();
     assert!(lines.any(|line| line.unwrap().contains(start)), "no line has `{start}`");
 }
 
@@ -84,18 +84,36 @@ fn await_line(output: &mut impl std::io::BufRead, start: &str) {
 fn ctrl_c_pauses_a_run_and_the_script_goes_on() {
     let mut child = start("--console --until inf");
     let mut input = child.stdin.take().unwrap();
-    let mut output = std::io::BufReader::new(child.stdout.take().unwrap());
-    let interrupt = format!("kill -INT {}", child.id());
-    let press = || assert!(Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+    let mut output = BufReader::new(child.stdout.take().unwrap());
 
     // Flat out, and then asleep for days.
     for script in ["run\n", "scale 86400\nrerun\n"] {
         input.write_all(format!("{script}print s\n").as_bytes()).unwrap();
         await_line(&mut output, if script == "run\n" { "time 10" } else { "reset to time 0" });
-        press();
+        press_ctrl_c(&child);
         await_line(&mut output, "paused at time");
         await_line(&mut output, "devs.log");
     }
     drop(input);
     assert_eq!(child.wait().unwrap().code(), Some(0));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_a_model_that_never_returns() {
+    let mut child = start("--console");
+    child.stdin.take().unwrap().write_all(b"i fault hang\n").unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap());
+    await_line(&mut output, "hanging");
+    while child.try_wait().unwrap().is_none() {
+        press_ctrl_c(&child);
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+#[cfg(unix)]
+fn press_ctrl_c(child: &Child) {
+    let kill = format!("kill -INT {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
