@@ -112,16 +112,16 @@ impl<M: Model> Console<M> {
         study.settings.until.get_or_insert(f64::INFINITY);
         (study.settings.baseline, study.settings.batches) = (None, None);
         study.settings.precision.clear();
-        let points = study.plan()?.design.points;
-        for setting in points[0].settings() {
-            study = study.set(&setting.name, [&setting.value.text]);
+        let whole = study.plan()?.design;
+        for swept in whole.params.declared().iter().filter(|param| param.values.len() > 1) {
+            study = study.set(&swept.name, [&swept.values[0].text]);
         }
         let plan = study.plan()?;
         Ok(Self {
             simulator: apply::start(&plan)?,
             study,
             plan,
-            scenarios: points.len(),
+            scenarios: whole.points.len(),
             failure: None,
             activity: Activity::Paused,
             replications: None,
