@@ -123,7 +123,7 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Dispatcher<J, T
         self.reserve();
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         self.receive(input, cx);
         if self.reserved.is_none() && self.reserve() { Schedule::Reset } else { Schedule::Keep }
@@ -214,7 +214,7 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Server<J, T, D>
         self.current = None;
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         if self.current.is_some() || input.job.len() > 1 {
             cx.fail("it got a job while busy; a `Station` would queue it, a `Processor` drop it");

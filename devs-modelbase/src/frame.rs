@@ -12,10 +12,10 @@ use crate::{Acceptor, Generator, Job, Summary, Transducer, Variable};
 pub trait System<J = Job, T: Time = f64> {}
 
 coupled! {
-    /// A generator, a transducer and an optional acceptor around any [`System`].
+    /// A generator and a transducer around any [`System`]. [`Watched`] adds an acceptor.
     ///
     /// ```text
-    /// generator ──job──┬──▶ model ──done──┬──▶ acceptor
+    /// generator ──job──┬──▶ model ──done──┐
     ///     ▲            ▼ arrived          │
     ///     └─stop── transducer ◀──solved───┘
     /// ```
@@ -40,8 +40,6 @@ coupled! {
         pub transducer: Transducer<J, T>,
         /// Feeds the model, until the transducer reports.
         pub generator: Generator<J, T, D>,
-        /// Watches the jobs that are done.
-        pub acceptor: Option<Acceptor<J, T>>,
     }
     inputs {
         /// Starts the generator.
@@ -57,7 +55,7 @@ coupled! {
         self.start -> generator.start;
         self.stop -> generator.stop;
         generator.job -> model.job, transducer.arrived;
-        model.done -> transducer.solved, acceptor.watch;
+        model.done -> transducer.solved;
         transducer.report -> self.report;
         transducer.report -> generator.stop with |_| ();
     }
@@ -70,14 +68,40 @@ where
     T: Time,
     D: Distribution<f64>,
 {
-    /// A frame without an acceptor.
+    /// Wires the three.
     pub fn new(generator: Generator<J, T, D>, model: M, transducer: Transducer<J, T>) -> Self {
-        Self { model, transducer, generator, acceptor: None }
+        Self { model, transducer, generator }
     }
+}
 
+coupled! {
+    /// A [`System`] whose finished jobs an [`Acceptor`] watches. It is a system itself, so it can
+    /// be the model of a [`Frame`]; a frame without one pays nothing for the choice.
+    #[derive(Debug, Clone)]
+    #[non_exhaustive]
+    pub struct Watched<M: System<J, T>, J: Clone + Debug = Job, T: Time = f64> {
+        /// The model under study.
+        pub model: M,
+        /// Sees every job that is done.
+        pub acceptor: Acceptor<J, T>,
+    }
+    inputs {
+        /// The model's `job`.
+        job: J,
+    }
+    outputs {
+        /// The model's `done`.
+        done: J,
+    }
+    couplings {
+        self.job -> model.job;
+        model.done -> acceptor.watch, self.done;
+    }
+}
+
+impl<M: System<J, T>, J: Clone + Debug, T: Time> Watched<M, J, T> {
     /// Lets `acceptor` end the run.
-    #[must_use]
-    pub fn with_acceptor(self, acceptor: Acceptor<J, T>) -> Self {
-        Self { acceptor: Some(acceptor), ..self }
+    pub fn new(model: M, acceptor: Acceptor<J, T>) -> Self {
+        Self { model, acceptor }
     }
 }

@@ -24,7 +24,7 @@
 //! | sources | [`Generator`], [`AdjustableGenerator`], [`Timer`] |
 //! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Dispatcher`] and [`Server`], [`Delay`] |
 //! | flow | [`Router`], [`Batcher`], [`Unbatcher`], [`Sink`] |
-//! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Collector`] |
+//! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Watched`], [`Collector`] |
 //! | measures | [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
 //! | data | [`Job`], [`Variable`] |
 //!

@@ -70,7 +70,7 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Processor<J, T,
         self.current = None;
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
         let mut jobs = input.job.drain();
         let mut schedule = Schedule::Keep;
@@ -149,7 +149,7 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for BufferedProcess
         self.jobs.pop_front();
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
         let was_idle = self.jobs.is_empty();
         input.job.drain().for_each(|job| self.jobs.push_back(job));

@@ -171,7 +171,7 @@ impl<J: Debug + AsRef<Job<T>>, T: Time> Atomic for Transducer<J, T> {
         self.has_reported = true;
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         if self.has_reported {
             return Schedule::Keep;

@@ -55,25 +55,29 @@ fn a_job_from_the_future_is_an_error() {
 }
 
 /// Job n comes at n + 1 and leaves at 2 n + 3.
-fn overloaded(transducer: Transducer) -> Frame<BufferedProcessor> {
-    Frame::new(Generator::new(constant(1.0)), BufferedProcessor::new(constant(2.0)), transducer)
+fn overloaded() -> (Generator, BufferedProcessor) {
+    (Generator::new(constant(1.0)), BufferedProcessor::new(constant(2.0)))
 }
 
 #[test]
 fn an_acceptor_ends_the_run_once() {
     let slow = Acceptor::when(|job: &Job, now| now - job.created > 10.0);
     for (acceptor, end) in [(Acceptor::after(4).unwrap(), 9.0), (slow, 21.0)] {
-        let frame = overloaded(Transducer::new(0.0).unwrap()).with_acceptor(acceptor);
+        let (generator, model) = overloaded();
+        let frame =
+            Frame::new(generator, Watched::new(model, acceptor), Transducer::new(0.0).unwrap());
         let mut sim = Simulator::new(frame).unwrap();
         assert_eq!((sim.run_until(100.0), sim.now()), (Ok(Stop::Model), end));
-        assert!(sim.model().acceptor.as_ref().unwrap().is_met());
+        assert!(sim.model().model.acceptor.is_met());
         assert_eq!(sim.run_until(100.0), Ok(Stop::Horizon));
     }
 }
 
 #[test]
 fn a_report_ends_the_observation_and_stops_the_generator() {
-    let frame = overloaded(Transducer::new(0.0).unwrap().report_at(10.0).unwrap());
+    let (generator, model) = overloaded();
+    let frame =
+        Frame::new(generator, model, Transducer::new(0.0).unwrap().report_at(10.0).unwrap());
     let mut sim = Simulator::new(frame).unwrap();
     let mut reports = Vec::new();
     let stop = sim.run_until_with(100.0, |_, out| reports.extend(out.report.drain()));
