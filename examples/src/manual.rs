@@ -20,3 +20,11 @@ struct LongStudies;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/model-base.md")]
 struct ModelBase;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/data.md")]
+struct Data;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/traces.md")]
+struct Traces;

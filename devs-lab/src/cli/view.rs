@@ -178,6 +178,11 @@ impl<M: Model> View<'_, M> {
             };
             report.replication = Some(self.name());
             report.failure.clone_from(&failure);
+            // The top model is often a frame, whose name says less than the program's.
+            if let Some(program) = std::env::current_exe().ok().as_deref().and_then(Path::file_stem)
+            {
+                report = report.title(&program.to_string_lossy());
+            }
             report.results(results).save(path)?;
             failure.map_or(Ok(()), |failure| Err(failure.into()))
         });

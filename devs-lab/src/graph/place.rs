@@ -14,10 +14,12 @@ use layout::topo::layout::VisualGraph;
 use super::outline::{Block, End, Port};
 use super::route::{Board, Slot, TRACK};
 
-/// Ports and boxes sit on multiples of this, so that facing ports line up exactly.
+/// The distance between ports. Every height is a multiple of half of it, so facing ports line up.
 pub(super) const ROW: i32 = 16;
 /// Room for a block's name and type.
 const HEADING: i32 = 2 * ROW;
+/// Beyond this the search for fewer crossings takes seconds.
+const MAX_UNTANGLED_EDGES: usize = 80;
 
 /// A block with its geometry. Coordinates count from the block's top left corner.
 pub(super) struct Placed<'a> {
@@ -119,15 +121,22 @@ fn arrange(block: &Block, children: &[Placed<'_>]) -> Vec<Slot> {
         graph.add_node(node)
     });
     let nodes: Vec<_> = nodes.collect();
-    // An edge that closes a loop is turned round, so declaration order decides what is feedback.
     let ends = block.wires.iter().filter_map(|wire| wire.from.child.zip(wire.to.child));
     let mut edges: Vec<_> = ends.filter(|(from, to)| from != to).collect();
     edges.sort_unstable();
     edges.dedup();
+    // An edge that closes a loop becomes feedback, so those of the most source-like child go first.
+    let mut intake = vec![0; children.len()];
+    for &(from, to) in &edges {
+        intake[from] -= 1;
+        intake[to] += 1;
+    }
+    edges.sort_by_key(|&(from, _)| intake[from]);
+    let is_dense = edges.len() > MAX_UNTANGLED_EDGES;
     for (from, to) in edges {
         graph.add_edge(Arrow::simple(""), nodes[from], nodes[to]);
     }
-    graph.do_it(false, false, false, &mut SVGWriter::new());
+    graph.do_it(false, is_dense, false, &mut SVGWriter::new());
     let slot = |(&node, child): (_, &Placed<'_>)| {
         let top = graph.pos(node).center().x - f64::from(child.height) / 2.0;
         Slot { column: graph.dag.level(node), top: (top / f64::from(ROW)).round() as i32 * ROW }
@@ -162,7 +171,7 @@ fn round_up(length: i32) -> i32 {
 }
 
 fn heading_width(block: &Block) -> i32 {
-    text_width(&block.title(), 13).max(text_width(&block.subtitle(), 11)) + ROW
+    text_width(&block.title(), 14).max(text_width(&block.subtitle(), 11)) + ROW
 }
 
 fn labels_width(ports: &[Port]) -> i32 {

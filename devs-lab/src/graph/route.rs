@@ -165,9 +165,9 @@ impl<'a> Board<'a> {
 
 /// Puts a boundary port as near to `wanted` as the other ports' labels allow.
 fn settle(ys: &mut [Option<i32>], port: usize, wanted: i32) -> i32 {
-    let mut y = (wanted + ROW - 1).div_euclid(ROW) * ROW;
-    while ys.contains(&Some(y)) {
-        y += ROW;
+    let mut y = wanted;
+    while ys.iter().flatten().any(|other| (other - y).abs() < ROW) {
+        y += TRACK;
     }
     ys[port] = Some(y);
     y

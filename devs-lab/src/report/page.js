@@ -17,7 +17,7 @@
   const { start, end, texts, lanes } = JSON.parse(byId("timeline").textContent);
   const [ROW, AXIS, FOLD_ABOVE, MAX_TIP_LINES] = [26, 24, 8, 12];
   const PALETTE = ["#7db4e6", "#f2b866", "#7fcbb0", "#e3a0c4", "#e8dd6b", "#b3a5e6", "#f0957a", "#a9c97a"];
-  const RESTING = /^(passive|idle|empty|off|free)$/i;
+  const RESTING = /^(passive|idle|empty|off|free|stopped|observing|done)$/i;
   const [INK, FAINT, GRID, SENT, RECEIVED] = ["#1f2937", "#5b6574", "#e2e8f0", "#b34700", "#1d4e89"];
   const scroller = byId("lanes");
   const canvas = scroller.querySelector("canvas");
@@ -124,7 +124,7 @@
 
   function drawMessages({ messages }, y) {
     const lastX = [-Infinity, -Infinity];
-    for (const [time, isOutput] of between(messages, timeOf(gutter), timeOf(width))) {
+    for (const [time, isOutput] of between(messages, timeOf(gutter + 5), view.to)) {
       const x = xOf(time);
       if (x - lastX[isOutput] < 2) continue;
       lastX[isOutput] = x;
@@ -144,14 +144,14 @@
 
   function drawActivity(row, y) {
     const counts = [];
-    for (let x = gutter; x < width; x += 3) {
+    for (let x = xOf(view.from) - 1; x < xOf(view.to); x += 3) {
       counts.push(upTo(transitionsOf(row), timeOf(x + 3)) - upTo(transitionsOf(row), timeOf(x)));
     }
     const most = Math.max(...counts);
     pen.fillStyle = "#3b6fb6";
     counts.forEach((count, bin) => {
       const bar = count && Math.max(2, (count / most) * (ROW - 6));
-      pen.fillRect(gutter + 3 * bin, y + ROW - 3 - bar, 2, bar);
+      pen.fillRect(xOf(view.from) - 1 + 3 * bin, y + ROW - 3 - bar, 2, bar);
     });
   }
 

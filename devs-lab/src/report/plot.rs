@@ -21,12 +21,13 @@ pub(super) const COLOURS: [(u8, u8, u8); 8] = [
 ];
 const SIZE: (u32, u32) = (300, 190);
 const MAX_TICKS: usize = 8;
+/// Past this ratio an overloaded scenario would flatten all others against the axis.
+const LOG_SCALE_ABOVE: f64 = 100.0;
 
 /// Positions along the axis, each with its estimate if there was data.
 pub(super) type Curve = Vec<(f64, Option<Estimate>)>;
 
 /// A parameter's values: numbers stand at their own position, and anything else evenly spaced.
-#[derive(Clone)]
 pub(super) struct Axis<'a> {
     values: &'a [&'a str],
     positions: Vec<f64>,
@@ -58,10 +59,40 @@ impl<'a> Axis<'a> {
         }
         label.into_iter().collect()
     }
+
+    /// The ticks stand at the parameter's own values, so that nobody reads off 2.5 servers.
+    fn scale(&self) -> Scale {
+        let range =
+            padded(self.positions.iter().copied(), if self.is_numeric { 0.06 } else { 0.25 });
+        let mut ticks: Vec<_> = self.positions.iter().map(|&at| (at, self.label(at))).collect();
+        ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let longest = ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0);
+        let room = (40 / (longest + 1)).min(MAX_TICKS);
+        let gap = (range.end - range.start) / (room + 1) as f64;
+        ticks.dedup_by(|next, kept| next.0 - kept.0 < gap);
+        Scale { range, ticks }
+    }
 }
 
-// The ticks stand at the parameter's own values, so that nobody reads off 2.5 servers.
-impl Ranged for Axis<'_> {
+/// A range with its ticks. The search for ticks in `plotters` does not end for some finite ranges.
+struct Scale {
+    range: Range<f64>,
+    ticks: Vec<(f64, String)>,
+}
+
+impl Scale {
+    /// A few round ticks, at least `least_step` apart.
+    fn round(range: Range<f64>, least_step: f64, label: fn(f64) -> String) -> Self {
+        let rough = ((range.end - range.start) / 6.0).max(least_step);
+        let power = 10_f64.powf(rough.log10().floor());
+        let step = power * [1.0, 2.0, 5.0].into_iter().find(|f| f * power >= rough).unwrap_or(10.0);
+        let first = (range.start / step).ceil();
+        let ticks = (0..=6).map(|i| (first + f64::from(i)) * step).filter(|at| range.contains(at));
+        Self { ticks: ticks.map(|at| (at, label(at))).collect(), range }
+    }
+}
+
+impl Ranged for Scale {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
@@ -70,29 +101,28 @@ impl Ranged for Axis<'_> {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
-        let mut ticks = self.positions.clone();
-        ticks.sort_by(f64::total_cmp);
-        let longest = ticks.iter().map(|&at| self.label(at).chars().count()).max().unwrap_or(0);
-        let room = (40 / (longest + 1)).min(MAX_TICKS);
-        let gap = (self.range().end - self.range().start) / (room + 1) as f64;
-        ticks.dedup_by(|next, kept| *next - *kept < gap);
-        ticks
+        self.ticks.iter().map(|&(at, _)| at).collect()
     }
 
     fn range(&self) -> Range<f64> {
-        padded(self.positions.iter().copied(), if self.is_numeric { 0.06 } else { 0.25 })
+        self.range.clone()
     }
 }
 
-impl ValueFormatter<f64> for Axis<'_> {
+impl ValueFormatter<f64> for Scale {
     fn format_ext(&self, value: &f64) -> String {
-        self.label(*value)
+        let tick = self.ticks.iter().find(|(at, _)| at == value);
+        tick.map(|(_, label)| label.clone()).unwrap_or_default()
     }
+}
+
+fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
 }
 
 /// The values' range with a margin, and never empty.
 fn padded(values: impl Iterator<Item = f64>, share: f64) -> Range<f64> {
-    let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));
+    let (low, high) = extremes(values);
     let size = low.abs().max(high.abs());
     let margin = match high - low {
         _ if size < 1e-300 => 1.0,
@@ -106,28 +136,37 @@ fn padded(values: impl Iterator<Item = f64>, share: f64) -> Range<f64> {
 pub(super) fn plot(parameter: &str, axis: &Axis<'_>, mut curves: Vec<Curve>) -> Option<String> {
     let bounds = |e: &Estimate| e.interval().unwrap_or((e.mean(), e.mean()));
     let estimates = curves.iter().flatten().filter_map(|(_, estimate)| estimate.as_ref());
-    let heights: Vec<f64> = estimates.flat_map(|e| <[f64; 2]>::from(bounds(e))).collect();
-    if heights.is_empty() || !heights.iter().all(|height| height.abs() < 1e300) {
+    let values: Vec<f64> = estimates.flat_map(|e| <[f64; 2]>::from(bounds(e))).collect();
+    if values.is_empty() || !values.iter().all(|value| value.abs() < 1e300) {
         return None;
     }
+    let (least, most) = extremes(values.iter().copied());
+    let is_logarithmic = least > 0.0 && most / least > LOG_SCALE_ABOVE;
+    let height = |value: f64| if is_logarithmic { value.log10() } else { value };
+    let range = padded(values.into_iter().map(height), 0.08);
+    let heights = if is_logarithmic {
+        Scale::round(range, 1.0, |exponent| tick_label(10_f64.powf(exponent)))
+    } else {
+        Scale::round(range, 0.0, tick_label)
+    };
+
     let mut svg = String::new();
     let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
     let mut chart = ChartBuilder::on(&area)
         .margin(8)
         .x_label_area_size(34)
-        .y_label_area_size(48)
-        .build_cartesian_2d(axis.clone(), padded(heights.into_iter(), 0.08))
+        .y_label_area_size(52)
+        .build_cartesian_2d(axis.scale(), heights)
         .ok()?;
     chart
         .configure_mesh()
         .disable_x_mesh()
-        .max_light_lines(0)
+        .light_line_style(TRANSPARENT)
         .bold_line_style(RGBColor(226, 232, 240))
         .axis_style(RGBColor(148, 163, 184))
         .label_style(("sans-serif", 14).into_font().color(&RGBColor(71, 85, 105)))
-        .y_labels(6)
-        .y_label_formatter(&|&height| tick_label(height))
         .x_desc(parameter)
+        .y_desc(if is_logarithmic { "log scale" } else { "" })
         .draw()
         .ok()?;
     for (curve, (r, g, b)) in curves.iter_mut().zip(COLOURS) {
@@ -135,13 +174,19 @@ pub(super) fn plot(parameter: &str, axis: &Axis<'_>, mut curves: Vec<Curve>) -> 
         curve.sort_by(|a, b| a.0.total_cmp(&b.0));
         // The line breaks where there is no data, and categories have nothing between them.
         for stretch in curve.split(|(_, estimate)| estimate.is_none()).filter(|_| axis.is_numeric) {
-            let means = stretch.iter().filter_map(|&(x, e)| Some((x, e?.mean())));
+            let means = stretch.iter().filter_map(|&(x, e)| Some((x, height(e?.mean()))));
             chart.draw_series(LineSeries::new(means, colour.mix(0.6))).ok()?;
         }
         let bars = curve.iter().filter_map(|&(x, estimate)| {
             let (mean, (low, high)) = (estimate?.mean(), bounds(&estimate?));
-            Some(ErrorBar::new_vertical(x, low, mean, high, colour.filled(), 7))
+            let [low, mean, high] = [low, mean, high].map(height);
+            Some(ErrorBar::new_vertical(x, low, mean, high, colour.filled(), 5))
         });
+        // Wider than the dot, which would hide a narrow interval.
+        let intervals = curve.iter().filter_map(|&(x, estimate)| Some((x, estimate?.interval()?)));
+        let caps = intervals.flat_map(|(x, (low, high))| [(x, height(low)), (x, height(high))]);
+        let cap = |at| EmptyElement::at(at) + PathElement::new([(-6, 0), (6, 0)], colour);
+        chart.draw_series(caps.map(cap)).ok()?;
         chart.draw_series(bars).ok()?;
     }
     area.present().ok()?;

@@ -57,10 +57,11 @@ impl Timeline {
         self.lanes.first().is_some_and(|lane| !lane.states.is_empty())
     }
 
-    /// Says what is shown, and what is not.
+    /// Says in HTML what is shown, and what is not.
     pub(super) fn caption(&self) -> String {
         let Tally { events, atomics, is_cut, uncut_end, .. } = self.tally;
-        let (start, end) = (self.start, self.end);
+        let rounded = |time: f64| format!("{time:.8e}").parse().unwrap_or(time);
+        let (start, end) = (self.start, rounded(self.end));
         if atomics == 0 {
             return "There is no atomic model to show.".to_owned();
         } else if !self.has_lanes() {
@@ -68,10 +69,11 @@ impl Timeline {
         }
         let mut caption = format!("Time {start} to {end}: {events} transitions and messages.");
         if is_cut {
-            let run = uncut_end.map_or(String::new(), |end| format!(" to time {end}"));
+            let run = uncut_end.map(rounded).map_or(String::new(), |end| format!(" to time {end}"));
             caption += &format!(
                 " The page has room for no more, so the rest of the run{run} is left out; a later \
-                 window (--trace-from) or fewer models (--trace-path) show other parts."
+                 window (<code>--trace-from</code>) or fewer models (<code>--trace-path</code>) \
+                 show other parts."
             );
         }
         if atomics > MAX_LANES {

@@ -1,5 +1,5 @@
 use std::fs;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use devs_core::prelude::*;
 use devs_lab::trace::{Filter, Format};
@@ -8,6 +8,21 @@ use tempfile::TempDir;
 
 use crate::models::*;
 use crate::report::{between, phases};
+
+/// The command line writes past the test runner's capture, so each test runs again in a process
+/// of its own. False in that process.
+fn ran_apart(test: &str) -> bool {
+    const MARK: &str = "DEVS_VIEW_TEST_APART";
+    if std::env::var_os(MARK).is_some() {
+        return false;
+    }
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    let output =
+        command.args(["--exact", &format!("cli::{test}")]).env(MARK, "1").output().unwrap();
+    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(text.contains("ok. 1 passed"), "{text}");
+    true
+}
 
 /// Runs the command line, in which `@` stands for a new folder.
 fn run<M: Model>(study: Study<M>, args: &str) -> (ExitCode, TempDir) {
@@ -22,6 +37,9 @@ fn read(folder: &TempDir, name: &str) -> String {
 
 #[test]
 fn the_flags_show_the_chosen_scenario_within_the_filter() {
+    if ran_apart("the_flags_show_the_chosen_scenario_within_the_filter") {
+        return;
+    }
     let (code, folder) = run(
         shop_study(),
         "--set servers=1,3 --trace @/t.txt --graph @/g.svg --report @/r.html --trace-path farm.servers[2] \
@@ -41,6 +59,9 @@ fn the_flags_show_the_chosen_scenario_within_the_filter() {
 
 #[test]
 fn the_trace_is_of_the_replication_asked_for() {
+    if ran_apart("the_trace_is_of_the_replication_asked_for") {
+        return;
+    }
     let study = Study::new(
         Params::new(),
         |run| Ok(Source { period: 1.0, sent: 100 * run.seed() + run.replication() }),
@@ -52,6 +73,9 @@ fn the_trace_is_of_the_replication_asked_for() {
 
 #[test]
 fn a_mistake_ends_the_program_before_anything_is_written() {
+    if ran_apart("a_mistake_ends_the_program_before_anything_is_written") {
+        return;
+    }
     for (args, expected) in [
         ("--trace @/t.xml", 2),
         ("--report @/r.pdf", 2),
@@ -72,6 +96,9 @@ fn a_mistake_ends_the_program_before_anything_is_written() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_fails_the_program() {
+    if ran_apart("a_full_disk_fails_the_program") {
+        return;
+    }
     let links = tempfile::tempdir().unwrap();
     for (flag, name) in [("--trace", "t.vcd"), ("--graph", "g.dot"), ("--report", "r.html")] {
         let path = links.path().join(name);
@@ -83,6 +110,9 @@ fn a_full_disk_fails_the_program() {
 
 #[test]
 fn a_failing_replication_is_shown_up_to_its_failure() {
+    if ran_apart("a_failing_replication_is_shown_up_to_its_failure") {
+        return;
+    }
     for (panics, transitions) in [(false, 2), (true, 1)] {
         let study = Study::new(Params::new(), move |_| Ok(Fragile { panics }), |_, _, _| {});
         let (code, folder) =

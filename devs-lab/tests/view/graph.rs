@@ -178,6 +178,15 @@ fn wires_join_their_ports_and_nothing_runs_through_a_block() {
 }
 
 #[test]
+fn a_loop_reads_from_its_source_whatever_the_order_of_declaration() {
+    // `right[0]` feeds both others, and `left[1]` feeds back into it.
+    let links = [(2, 0, 0), (2, 0, 1), (4, 0, 1), (0, 1, 0)].into();
+    let svg = graph(Tangle { left: vec![Junction; 2], right: vec![Junction], links }).to_svg();
+    let left_edge = |path| numbers(svg.split(&format!("data-path=\"{path}\"")).nth(1).unwrap())[0];
+    assert!(["right[0]", "left[0]", "left[1]"].map(left_edge).is_sorted_by(|a, b| a < b));
+}
+
+#[test]
 fn the_extension_chooses_the_format() {
     let folder = tempfile::tempdir().unwrap();
     let graph = graph(shop(5.0, 2));

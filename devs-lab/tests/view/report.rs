@@ -102,6 +102,31 @@ fn a_second_swept_parameter_makes_curves() {
     assert_eq!(between(&html, "</figcaption>", "</figure>")[0].matches("<circle").count(), 6);
 }
 
+#[test]
+fn any_finite_values_can_be_plotted() {
+    for (values, is_logarithmic) in [
+        ([0.0, 0.0], false),
+        ([0.1, 0.1 + 1e-16], false),
+        ([-1e-20, 1e-20], false),
+        ([-1e200, 1e200], false),
+        ([0.5, 600.0], true),
+        ([1e-200, 1e200], true),
+    ] {
+        let mut params = Params::new();
+        let which = params.choice("which", "", [("first", 0), ("second", 1)]);
+        let build = move |run: &devs_lab::Run| Ok(Source { period: 9.0, sent: run.param(which) });
+        let study = Study::new(params, build, move |source, _, metrics| {
+            metrics.record("value", values[source.sent as usize]);
+        });
+        let results = study.set("which", ["first", "second"]).until(1.0).run().unwrap();
+        let html = report(IDLE, 1.0, Filter::new()).results(&results).to_html();
+        let plot = between(&html, "</figcaption>", "</figure>")[0];
+        assert_eq!(plot.matches("<circle").count(), 2, "{values:?}");
+        assert_eq!(plot.contains("log scale"), is_logarithmic, "{values:?}");
+        assert!(plot.contains("first") && plot.contains("second"), "{values:?}");
+    }
+}
+
 /// Has markup in its title, state, message, metric and parameter.
 pub(crate) fn awkward_report() -> Report {
     let results = spread_study("<img src=y>", &["<img src=z>", "b"]).run().unwrap();
