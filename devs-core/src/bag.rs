@@ -71,7 +71,14 @@ impl<T> Bag<T> {
     /// The number of messages.
     #[inline(always)]
     pub fn len(&self) -> usize {
-        usize::from(!self.is_empty()) + self.rest().len()
+        match self.head {
+            Head::Empty => 0,
+            Head::One(_) => 1,
+            Head::Many(_) => {
+                core::hint::cold_path();
+                1 + self.rest().len()
+            }
+        }
     }
 
     /// Whether there is no message.
@@ -88,13 +95,25 @@ impl<T> Bag<T> {
         }
     }
 
+    /// The common case comes first and calls nothing, so it saves no registers.
     #[inline(never)]
     fn deliver_more(&mut self, message: T, limit: usize) -> bool {
-        let fits = self.len() < limit;
         match (&self.head, &mut self.spill) {
-            _ if !fits => {}
-            (Head::Many(_), Some(rest)) => rest.push(message),
-            _ => self.send(message),
+            (Head::Many(_), Some(rest))
+                if rest.len() < rest.capacity() && rest.len() + 1 < limit =>
+            {
+                rest.push(message);
+                true
+            }
+            _ => self.deliver_growing(message, limit),
+        }
+    }
+
+    #[inline(never)]
+    fn deliver_growing(&mut self, message: T, limit: usize) -> bool {
+        let fits = self.len() < limit;
+        if fits {
+            self.send(message);
         }
         fits
     }
@@ -277,6 +296,22 @@ pub trait RawBag: Default {
         } else {
             self.items().head = Head::Empty;
         }
+    }
+
+    /// Drops the messages now if that does anything, and otherwise leaves them to [`reuse`].
+    ///
+    /// [`reuse`]: Self::reuse
+    #[inline(always)]
+    fn release(&mut self) {
+        if mem::needs_drop::<Self::Item>() {
+            self.clear();
+        }
+    }
+
+    /// Empties a released bag without reading it. The optimizer then knows all that it holds.
+    #[inline(always)]
+    fn reuse(&mut self) {
+        mem::forget(mem::replace(&mut self.items().head, Head::Empty));
     }
 
     #[inline(always)]

@@ -127,7 +127,7 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
         let engine = Engine {
             machine,
             selection: Selection::new(build.atomics, build.has_select, settings.classic),
-            small: Small::new(if is_small { &build.planned } else { &[] }),
+            small: Small::new(if is_small { &build.planned } else { &[] }, build.lanes),
             large: (!is_small).then(|| Large::new(build.atomics, &build.planned)),
         };
         Ok(Simulator::start(engine))

@@ -9,6 +9,7 @@ use crate::engine::leaf::{Behaviour, Leaf, Plain};
 use crate::{Atomic, Bag, Context, HasPorts, Model, Schedule, Time, Transition};
 
 pub use outputs::ProbedOutputs;
+use outputs::is_inhabited;
 
 /// Looks at an atomic model around its transitions; [`Probed`] joins the two.
 ///
@@ -94,7 +95,8 @@ pub trait Probe<M: Atomic> {
 pub struct Probed<M: Atomic, P: Probe<M>> {
     model: M,
     probe: P,
-    /// The wrapped model's own times; the simulator has the wrapper's.
+    /// The wrapped model's own times; the simulator has the wrapper's. They differ, and are kept,
+    /// only if the probe can send on `before_external`.
     last: M::Time,
     planned: M::Time,
     unsent: Bag<P::BeforeExternal>,
@@ -198,7 +200,9 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing {
     ) {
         out.before_external.extend(this.unsent.iter().cloned());
         if this.unsent.is_empty() || this.planned == cx.now {
-            cx.last = this.last;
+            if const { is_inhabited::<P::BeforeExternal>() } {
+                cx.last = this.last;
+            }
             this.probe.before_internal(&this.model, &mut out.before_internal, &cx);
             this.model.output(&mut out.model, &cx);
         }
@@ -216,7 +220,9 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing {
         if fires {
             this.unsent.clear();
         }
-        (cx.last, cx.planned) = (this.last, this.planned);
+        if const { is_inhabited::<P::BeforeExternal>() } {
+            (cx.last, cx.planned) = (this.last, this.planned);
+        }
         let mut replanned = fires;
         match (model_fires, kind != Transition::Internal) {
             (false, false) => return true,
@@ -229,7 +235,9 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing {
                 replanned |= Plain::transition(&mut this.model, Transition::External, input, cx);
             }
         }
-        (this.last, this.planned) = (cx.now, cx.planned);
+        if const { is_inhabited::<P::BeforeExternal>() } {
+            (this.last, this.planned) = (cx.now, cx.planned);
+        }
         this.probe.record(&this.model, cx.now);
         this.unsent.extend(this.reading.drain());
         if !this.unsent.is_empty() {

@@ -7,30 +7,35 @@ mod tournament;
 
 pub(crate) use large::{Large, members};
 pub(crate) use layered_set::LayeredSet;
-pub(crate) use small::{SMALL, Small};
+pub(crate) use small::{LANES, SMALL, Small};
+
+use core::ops::Range;
+
+use super::node::Base;
 
 /// The atomics that are active in one round, in ascending order, and their plans.
 ///
 /// The output phase visits those that fire. The transition phase visits those and the woken.
-/// Every `id` given is that of the current atomic, except in [`wake`](Self::wake).
+/// Every atomic given is the current one, except in [`wake`](Self::wake).
 pub trait Cursor<T> {
     /// The atomic to visit next.
     fn current(&self) -> usize;
 
-    /// Whether an atomic below `end` is still to be visited.
-    fn is_before(&self, end: usize) -> bool;
+    /// Whether an atomic of `span` is still to be visited. None before `span` is.
+    fn has_more(&self, span: Range<Base>) -> bool;
 
     /// Moves on, in the output phase.
     fn emitted(&mut self, id: usize);
 
-    /// Notes that an atomic has input.
-    fn wake(&mut self, id: usize);
+    /// Notes that an atomic has input. Returns whether this is its first of the round.
+    fn wake(&mut self, at: Base) -> bool;
 
     /// Goes from the output phase to the transition phase.
     fn start_transitions(&mut self);
 
-    fn fires(&self, id: usize) -> bool;
-    fn has_input(&self, id: usize) -> bool;
+    /// Whether an atomic that has input also fires.
+    fn fires(&self, at: Base) -> bool;
+    fn has_input(&self, at: Base) -> bool;
 
     /// The planned instant of an atomic that does not fire. It has no side effect, so it costs
     /// nothing unless the model asks for it.

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::agenda::SMALL;
 use super::component::{Component, Nodes};
 use super::network::Network;
 use super::node::Node;
@@ -11,7 +12,7 @@ use super::wiring::{Action, Child, Select, TimeOf, Wiring};
 use crate::error::Cause;
 use crate::names::Path;
 use crate::random::StreamSlot;
-use crate::{Error, Time};
+use crate::{Error, Model, Time};
 
 /// Numbers must leave the top bit of a `u32` to the tournament.
 const MAX_ATOMICS: usize = i32::MAX as usize;
@@ -26,6 +27,9 @@ pub struct Build<T> {
     pub(crate) atomics: usize,
     /// The atomics that are not passive, and their instants.
     pub(crate) planned: Vec<(u32, T)>,
+    /// The lane of the model being built, and those of the first atomics.
+    lane: usize,
+    pub(crate) lanes: [u8; SMALL],
     pub(crate) has_select: bool,
     pub(crate) stop: bool,
 }
@@ -44,6 +48,8 @@ impl<T: Time> Build<T> {
             depth: 0,
             atomics: 0,
             planned: Vec::new(),
+            lane: 0,
+            lanes: [0; SMALL],
             has_select: false,
             stop: false,
         }
@@ -67,6 +73,9 @@ impl<T: Time> Build<T> {
         }
         if planned.is_finite() {
             self.planned.push((self.atomics as u32, planned));
+        }
+        if let Some(lane) = self.lanes.get_mut(self.atomics) {
+            *lane = self.lane as u8;
         }
         self.atomics += 1;
         self.stop |= stop;
@@ -163,11 +172,14 @@ fn build_component<C: Component>(
 ) -> Built {
     let models = field.elements_mut();
     nodes.resize(models.len());
+    let lane = build.lane;
     for (element, model) in models.iter_mut().enumerate() {
+        build.lane = lane;
         let mark = build.path.enter(name, C::IS_COLLECTION.then_some(element));
         nodes.get_mut(element).build(model, build)?;
         build.path.leave(mark);
     }
+    build.lane = lane + <C::Element as Model>::Node::WEIGHT;
     nodes.measure();
     Ok(())
 }

@@ -4,10 +4,10 @@ use core::marker::PhantomData;
 use core::mem;
 
 use super::bus::Bus;
-use super::component::Nodes;
+use super::component::{Component, Nodes};
 use super::links::{Fan, Target};
 use super::network::INLINE_WEIGHT;
-use super::node::Node;
+use super::node::{Base, Node};
 use super::ports::{Envelope, HasPort, RawPorts, Side};
 use super::wiring::{Child, ElementOf, NodeOf, PlaceOf, Sent, TimeOf, Wiring};
 use crate::bag::RawBag;
@@ -17,7 +17,7 @@ use crate::{HasPorts, Model};
 /// One coupled model during the output phase.
 pub struct Hop<'a, W: Wiring, P: PlaceOf<W>, B> {
     pub(crate) model: &'a W::Model,
-    pub(crate) base: usize,
+    pub(crate) base: Base,
     pub(crate) place: P,
     pub(crate) root: &'a mut P::Root,
     pub(crate) bus: &'a mut B,
@@ -58,13 +58,11 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
     where
         W: Child<K>,
     {
-        use super::component::Component;
-
         let network = self.place.node(self.root);
-        let start = self.base + network.start::<K>();
+        let start = network.base_of::<K>(self.base);
         let nodes = &mut network.slots.slot_mut().0;
-        let (base, envelope) = (start + nodes.start(element), (port.0)(item, PhantomData));
-        let (node, model) = (nodes.get_mut(element), &W::field(self.model).elements()[element]);
+        let (base, envelope) = (start.plus(nodes.start(element)), (port.0)(item, PhantomData));
+        let (node, model) = (nodes.get_mut(element), W::field(self.model).elements().get(element));
         if const { NodeOf::<W, K>::WEIGHT > INLINE_WEIGHT } {
             call_accept::<_, B, KEY>(node, model, base, envelope, self.bus)
         } else {
@@ -85,8 +83,8 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
 #[inline(never)]
 fn call_accept<M: Model, B: Bus<Time = M::Time>, const KEY: u64>(
     node: &mut M::Node,
-    model: &M,
-    base: usize,
+    model: Option<&M>,
+    base: Base,
     envelope: Envelope<M::Inputs>,
     bus: &mut B,
 ) -> bool {

@@ -6,7 +6,7 @@ use core::mem;
 use super::agenda::Cursor;
 use super::build::{Build, Built};
 use super::bus::Bus;
-use super::node::{Node, Place, Upward};
+use super::node::{Base, Node, Place, Upward};
 use super::ports::{Envelope, RawPorts};
 use super::select::Selection;
 use super::tour::{Outline, Tour};
@@ -74,6 +74,7 @@ type StreamOf<M, H> = <<H as Behaviour<M>>::Inner as HasPorts>::Stream;
 
 /// The planned instant is in the agenda, and output bags exist only while they are routed.
 pub struct Leaf<M: HasPorts, H: Behaviour<M>> {
+    /// They hold this round's messages only while the atomic is woken.
     inputs: M::Inputs,
     spare: <M::Outputs as RawPorts>::Spare,
     last: M::Time,
@@ -101,7 +102,7 @@ impl<M: HasPorts, H: Behaviour<M>> Leaf<M, H> {
         let mut cx = Context::new(now, self.last, planned, self.stream.clone());
         let replanned = H::transition(model, kind, &mut self.inputs, &mut cx);
         if kind != Transition::Internal {
-            self.inputs.clear();
+            self.inputs.release();
         }
         self.last = now;
         self.stream = cx.stream;
@@ -155,27 +156,29 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn accept<const KEY: u64, B: Bus<Time = M::Time>>(
         &mut self,
-        _: &M,
-        id: usize,
+        _: Option<&M>,
+        at: Base,
         envelope: Envelope<M::Inputs>,
         bus: &mut B,
     ) -> bool {
-        if !self.inputs.deliver::<KEY>(envelope, &bus.ledger().max_messages) {
-            bus.fail_full(Some(id), M::Inputs::PORTS, KEY);
+        if bus.cursor().wake(at) {
+            self.inputs.reuse();
         }
-        bus.cursor().wake(id);
+        if !self.inputs.deliver::<KEY>(envelope, &bus.ledger().max_messages) {
+            bus.fail_full(Some(at.id), M::Inputs::PORTS, KEY);
+        }
         true
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn emit<P: Place<M::Time, Node = Self, Outputs = M::Outputs>, B: Bus<Time = M::Time>>(
         model: &M,
-        id: usize,
+        at: Base,
         place: P,
         root: &mut P::Root,
         bus: &mut B,
     ) {
-        let now = bus.now();
+        let (id, now) = (at.id, bus.now());
         let node = place.node(root);
         let last = node.last;
         let mut out = M::Outputs::default();
@@ -202,13 +205,14 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut M, id: usize, bus: &mut B) {
-        if !bus.cursor().fires(id) {
-            self.step(model, id, Transition::External, bus);
-        } else if !M::Inputs::PORTS.is_empty() && bus.cursor().has_input(id) {
+    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut M, at: Base, bus: &mut B) {
+        let id = at.id;
+        if M::Inputs::PORTS.is_empty() || !bus.cursor().has_input(at) {
+            self.step(model, id, Transition::Internal, bus);
+        } else if bus.cursor().fires(at) {
             self.step(model, id, Transition::Confluent, bus);
         } else {
-            self.step(model, id, Transition::Internal, bus);
+            self.step(model, id, Transition::External, bus);
         }
         bus.cursor().transited(id);
     }

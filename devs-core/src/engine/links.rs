@@ -27,17 +27,26 @@ impl Target {
 
 /// Maps a source to its targets, in the order in which they were coupled.
 ///
-/// A source's key is `element * width + index - low`. One of three layouts finds its targets:
-/// directly, when consecutive keys have one target each; through `rows`, when keys are dense;
-/// by searching `keys`, when they are not.
+/// A source's key is `element * width + index - low`.
 #[derive(Clone, Default)]
 pub struct Links {
     targets: Box<[Target]>,
-    direct: bool,
+    layout: Layout,
     width: u64,
     low: u64,
     rows: Box<[u32]>,
     keys: Box<[u64]>,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Layout {
+    /// Consecutive keys have one target each, so a key is a position in `targets`.
+    #[default]
+    Direct,
+    /// Keys are dense: `rows` has where the targets of each start.
+    Rows,
+    /// Keys are sparse: `keys` has that of each target.
+    Search,
 }
 
 impl Links {
@@ -51,19 +60,20 @@ impl Links {
         let key = |link: &Link| u64::from(link[0]) * width + u64::from(link[1]) - low;
         let mut table = Self {
             targets: links.iter().map(|link| Target { element: link[2], index: link[3] }).collect(),
-            direct: links.iter().map(key).eq(0..links.len() as u64),
             width,
             low,
             ..Self::default()
         };
-        if table.direct {
-        } else if key(last) <= 4 * links.len() as u64 {
+        if links.iter().map(key).eq(0..links.len() as u64) {
+            return table;
+        }
+        if key(last) <= 4 * links.len() as u64 {
             let mut rows = alloc::vec![0; key(last) as usize + 2];
             links.iter().for_each(|link| rows[key(link) as usize + 1] += 1);
             (1..rows.len()).for_each(|row| rows[row] += rows[row - 1]);
-            table.rows = rows.into();
+            (table.layout, table.rows) = (Layout::Rows, rows.into());
         } else {
-            table.keys = links.iter().map(key).collect();
+            (table.layout, table.keys) = (Layout::Search, links.iter().map(key).collect());
         }
         table
     }
@@ -78,14 +88,15 @@ impl Links {
         }
         .wrapping_sub(self.low);
         let row = usize::try_from(key).unwrap_or(usize::MAX);
-        if self.direct {
-            Fan { first: self.targets.get(row).copied(), rest: 0..0 }
-        } else if let Some(&[start, end, ..]) = self.rows.get(row..) {
-            Fan { first: None, rest: start as usize..end as usize }
-        } else if self.keys.is_empty() {
-            Fan { first: None, rest: 0..0 }
-        } else {
-            Fan { first: None, rest: search(&self.keys, key) }
+        match self.layout {
+            Layout::Direct => Fan { first: self.targets.get(row).copied(), rest: 0..0 },
+            Layout::Rows => match (self.rows.get(row), self.rows.get(row.wrapping_add(1))) {
+                (Some(&start), Some(&end)) => {
+                    Fan { first: None, rest: start as usize..end as usize }
+                }
+                _ => Fan { first: None, rest: 0..0 },
+            },
+            Layout::Search => Fan { first: None, rest: search(&self.keys, key) },
         }
     }
 
@@ -97,10 +108,10 @@ impl Links {
     /// Every link, by source.
     pub(crate) fn iter(&self) -> impl Iterator<Item = [usize; 4]> {
         self.targets.iter().enumerate().map(|(at, target)| {
-            let key = match self.keys.get(at) {
-                Some(&key) => key,
-                None if self.direct => at as u64,
-                None => self.rows.partition_point(|&start| start as usize <= at) as u64 - 1,
+            let key = match self.layout {
+                Layout::Direct => at as u64,
+                Layout::Rows => self.rows.partition_point(|&start| start as usize <= at) as u64 - 1,
+                Layout::Search => self.keys[at],
             } + self.low;
             let (element, index) = ((key / self.width) as usize, (key % self.width) as usize);
             [element, index, target.element(), target.index()]

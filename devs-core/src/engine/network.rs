@@ -8,7 +8,7 @@ use super::build::{Build, Built, build_network, copy_network};
 use super::bus::Bus;
 use super::component::{Component, Nodes};
 use super::hop::Hop;
-use super::node::{Here, Node, Place, always_copy};
+use super::node::{Base, Here, Node, Place, always_copy};
 use super::ports::{Envelope, RawPorts};
 use super::select::{Selection, select_network};
 use super::tour::{Tour, tour_network};
@@ -40,43 +40,57 @@ const fn fixed_start(components: &[ComponentInfo], component: usize) -> Option<u
     Some(start)
 }
 
-const fn weight(components: &[ComponentInfo]) -> usize {
-    let (mut weight, mut k) = (0, 0);
-    while k < components.len() {
-        weight += components[k].weight;
+pub(crate) const fn first_lane(components: &[ComponentInfo], component: usize) -> usize {
+    let (mut lane, mut k) = (0, 0);
+    while k < component {
+        lane += components[k].weight;
         k += 1;
     }
-    weight
+    lane
 }
 
 impl<W: Wiring> Network<W> {
+    /// The base of a component, given its constant parts; past the last one, the end.
     #[inline(always)]
-    fn boundary(&self, fixed: Option<usize>, component: usize) -> usize {
-        match fixed {
-            Some(position) => position,
+    fn boundary(
+        &self,
+        base: Base,
+        component: usize,
+        (start, lane): (Option<usize>, usize),
+    ) -> Base {
+        let start = match start {
+            Some(start) => start,
             None => self.starts.as_ref()[component] as usize,
-        }
+        };
+        Base { id: base.id + start, lane: base.lane + lane }
+    }
+
+    const fn constants(component: usize) -> (Option<usize>, usize) {
+        (fixed_start(W::COMPONENTS, component), first_lane(W::COMPONENTS, component))
+    }
+
+    /// The part of the tree that the components `LOW..HIGH` cover.
+    #[inline(always)]
+    fn between<const LOW: usize, const HIGH: usize>(&self, base: Base) -> Range<Base> {
+        self.boundary(base, LOW, const { Self::constants(LOW) })
+            ..self.boundary(base, HIGH, const { Self::constants(HIGH) })
     }
 
     #[inline(always)]
-    fn start_of<const N: usize>(&self) -> usize {
-        self.boundary(const { fixed_start(W::COMPONENTS, N) }, N)
-    }
-
-    #[inline(always)]
-    pub(crate) fn start<K>(&self) -> usize
+    pub(crate) fn base_of<K>(&self, base: Base) -> Base
     where
         W: Child<K>,
     {
-        self.boundary(const { fixed_start(W::COMPONENTS, W::NUMBER) }, W::NUMBER)
+        self.boundary(base, W::NUMBER, const { Self::constants(W::NUMBER) })
     }
 
     #[inline(always)]
-    fn end<K>(&self) -> usize
+    fn span_of<K>(&self, base: Base) -> Range<Base>
     where
         W: Child<K>,
     {
-        self.boundary(const { fixed_start(W::COMPONENTS, W::NUMBER + 1) }, W::NUMBER + 1)
+        self.base_of::<K>(base)
+            ..self.boundary(base, W::NUMBER + 1, const { Self::constants(W::NUMBER + 1) })
     }
 
     pub(crate) fn span(&self, base: usize, component: usize) -> Range<usize> {
@@ -87,7 +101,7 @@ impl<W: Wiring> Network<W> {
 
 impl<W: Wiring> Node<W::Model> for Network<W> {
     const SIZE: Option<usize> = fixed_start(W::COMPONENTS, W::COMPONENTS.len());
-    const WEIGHT: usize = weight(W::COMPONENTS);
+    const WEIGHT: usize = first_lane(W::COMPONENTS, W::COMPONENTS.len());
 
     fn blank() -> Self {
         Self { slots: W::blank(), starts: Array::blank(), tables: Array::blank() }
@@ -109,12 +123,13 @@ impl<W: Wiring> Node<W::Model> for Network<W> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn accept<const KEY: u64, B: Bus<Time = TimeOf<W>>>(
         &mut self,
-        model: &W::Model,
-        base: usize,
+        model: Option<&W::Model>,
+        base: Base,
         envelope: Envelope<<W::Model as HasPorts>::Inputs>,
         bus: &mut B,
     ) -> bool {
         type Inputs<W> = <<W as Wiring>::Model as HasPorts>::Inputs;
+        let model = model.expect("every node has its model");
         let index = Inputs::<W>::index::<KEY>(&envelope);
         let mut hop = Hop { model, base, place: Here(PhantomData), root: self, bus };
         W::accept::<KEY, _, B>(&mut hop, envelope).settle::<Inputs<W>, KEY>(index, bus)
@@ -123,7 +138,7 @@ impl<W: Wiring> Node<W::Model> for Network<W> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn emit<P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>>(
         model: &W::Model,
-        base: usize,
+        base: Base,
         place: P,
         root: &mut P::Root,
         bus: &mut B,
@@ -132,12 +147,7 @@ impl<W: Wiring> Node<W::Model> for Network<W> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn transit<B: Bus<Time = TimeOf<W>>>(
-        &mut self,
-        model: &mut W::Model,
-        base: usize,
-        bus: &mut B,
-    ) {
+    fn transit<B: Bus<Time = TimeOf<W>>>(&mut self, model: &mut W::Model, base: Base, bus: &mut B) {
         W::walk(&mut Transit { network: self, model, base, bus });
     }
 
@@ -154,7 +164,7 @@ impl<W: Wiring> Node<W::Model> for Network<W> {
 struct Element<'m, W: Wiring, P, K> {
     /// The model, first atomic and place of the coupled model that holds it.
     model: &'m W::Model,
-    base: usize,
+    base: Base,
     parent: P,
     element: usize,
     component: PhantomData<K>,
@@ -192,21 +202,20 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place<TimeOf<W>> for Element<'_, W, P, K> {
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn emit_component<W: Child<K>, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>, K>(
     model: &W::Model,
-    base: usize,
+    base: Base,
     parent: P,
     root: &mut P::Root,
     bus: &mut B,
 ) {
-    let network = parent.node(root);
-    let (start, end) = (base + network.start::<K>(), base + network.end::<K>());
+    let span = parent.node(root).span_of::<K>(base);
     let elements = W::field(model).elements();
     loop {
         let nodes = &parent.node(root).slots.slot().0;
-        let element = nodes.locate(bus.cursor().current().wrapping_sub(start));
-        let first = start + nodes.start(element);
+        let element = nodes.locate(bus.cursor().current().wrapping_sub(span.start.id));
+        let first = span.start.plus(nodes.start(element));
         let place = Element::<W, P, K> { model, base, parent, element, component: PhantomData };
         Node::emit(&elements[element], first, place, root, bus);
-        if !W::Field::IS_COLLECTION || !bus.cursor().is_before(end) {
+        if !W::Field::IS_COLLECTION || !bus.cursor().has_more(span.clone()) {
             break;
         }
     }
@@ -215,7 +224,7 @@ fn emit_component<W: Child<K>, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>, K>(
 #[inline(never)]
 fn call_emit_component<W: Child<K>, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>, K>(
     model: &W::Model,
-    base: usize,
+    base: Base,
     parent: P,
     root: &mut P::Root,
     bus: &mut B,
@@ -241,16 +250,16 @@ impl<W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Action<W> for Hop<'_, W
 
 impl<W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Walk<W> for Hop<'_, W, P, B> {
     #[inline(always)]
-    fn is_before<const N: usize>(&mut self) -> bool {
-        let start = self.base + self.place.node(self.root).start_of::<N>();
-        self.bus.cursor().is_before(start)
+    fn has_more<const LOW: usize, const HIGH: usize>(&mut self) -> bool {
+        let span = self.place.node(self.root).between::<LOW, HIGH>(self.base);
+        self.bus.cursor().has_more(span)
     }
 }
 
 struct Transit<'a, W: Wiring, B> {
     network: &'a mut Network<W>,
     model: &'a mut W::Model,
-    base: usize,
+    base: Base,
     bus: &'a mut B,
 }
 
@@ -258,15 +267,15 @@ struct Transit<'a, W: Wiring, B> {
 fn transit_component<C: Component, B: Bus<Time = <C::Element as HasPorts>::Time>>(
     nodes: &mut C::Nodes,
     field: &mut C,
-    span: Range<usize>,
+    span: Range<Base>,
     bus: &mut B,
 ) {
     let elements = field.elements_mut();
     loop {
-        let element = nodes.locate(bus.cursor().current().wrapping_sub(span.start));
-        let first = span.start + nodes.start(element);
+        let element = nodes.locate(bus.cursor().current().wrapping_sub(span.start.id));
+        let first = span.start.plus(nodes.start(element));
         nodes.get_mut(element).transit(&mut elements[element], first, bus);
-        if !C::IS_COLLECTION || !bus.cursor().is_before(span.end) {
+        if !C::IS_COLLECTION || !bus.cursor().has_more(span.clone()) {
             break;
         }
     }
@@ -277,7 +286,7 @@ fn transit_component<C: Component, B: Bus<Time = <C::Element as HasPorts>::Time>
 fn call_transit_component<C: Component, B: Bus<Time = <C::Element as HasPorts>::Time>>(
     nodes: &mut C::Nodes,
     field: &mut C,
-    span: Range<usize>,
+    span: Range<Base>,
     bus: &mut B,
 ) {
     transit_component(nodes, field, span, bus);
@@ -289,7 +298,7 @@ impl<W: Wiring, B: Bus<Time = TimeOf<W>>> Action<W> for Transit<'_, W, B> {
     where
         W: Child<K>,
     {
-        let span = self.base + self.network.start::<K>()..self.base + self.network.end::<K>();
+        let span = self.network.span_of::<K>(self.base);
         let (nodes, field) = (&mut self.network.slots.slot_mut().0, W::field_mut(self.model));
         if const { Network::<W>::WEIGHT > INLINE_WEIGHT } {
             call_transit_component(nodes, field, span, self.bus);
@@ -301,7 +310,7 @@ impl<W: Wiring, B: Bus<Time = TimeOf<W>>> Action<W> for Transit<'_, W, B> {
 
 impl<W: Wiring, B: Bus<Time = TimeOf<W>>> Walk<W> for Transit<'_, W, B> {
     #[inline(always)]
-    fn is_before<const N: usize>(&mut self) -> bool {
-        self.bus.cursor().is_before(self.base + self.network.start_of::<N>())
+    fn has_more<const LOW: usize, const HIGH: usize>(&mut self) -> bool {
+        self.bus.cursor().has_more(self.network.between::<LOW, HIGH>(self.base))
     }
 }

@@ -9,16 +9,33 @@ use super::select::Selection;
 use super::tour::Tour;
 use crate::HasPorts;
 
+/// Where a node's atomics start, counted in two ways.
+#[derive(Clone, Copy, Default)]
+pub struct Base {
+    /// The number of its first atomic.
+    pub(crate) id: usize,
+    /// The lane of its first atomic. Lanes count atomics as they stand in the code, so the elements
+    /// of a collection share theirs, and a lane is a constant even where a number is not.
+    pub(crate) lane: usize,
+}
+
+impl Base {
+    #[inline(always)]
+    pub(crate) fn plus(self, atomics: usize) -> Self {
+        Self { id: self.id + atomics, lane: self.lane }
+    }
+}
+
 /// The engine's state for one model `M`.
 ///
-/// Atomics are numbered depth-first; a node covers the numbers from `base` to `base + size()`.
+/// Atomics are numbered depth-first; a node covers `size()` numbers from its base.
 /// Nodes are built in place and report errors aside, so that the frames of a recursive model
 /// stay small.
 pub trait Node<M: HasPorts>: Sized {
     /// The number of atomics, where the type fixes it.
     const SIZE: Option<usize>;
 
-    /// How many atomics' code a walk of this node would inline.
+    /// The number of lanes: how many atomics' code a walk of this node would inline.
     const WEIGHT: usize;
 
     /// A node that is not built yet. It never recurses through a `Box`.
@@ -33,10 +50,12 @@ pub trait Node<M: HasPorts>: Sized {
 
     /// Routes a message on one of the model's inputs. Returns false if it went to an index that
     /// nothing is coupled to.
+    ///
+    /// `model` is always there; the `Option` spares an atomic, which needs none, a bounds check.
     fn accept<const KEY: u64, B: Bus<Time = M::Time>>(
         &mut self,
-        model: &M,
-        base: usize,
+        model: Option<&M>,
+        base: Base,
         envelope: Envelope<M::Inputs>,
         bus: &mut B,
     ) -> bool;
@@ -45,7 +64,7 @@ pub trait Node<M: HasPorts>: Sized {
     /// There is at least one.
     fn emit<P: Place<M::Time, Node = Self, Outputs = M::Outputs>, B: Bus<Time = M::Time>>(
         model: &M,
-        base: usize,
+        base: Base,
         place: P,
         root: &mut P::Root,
         bus: &mut B,
@@ -53,7 +72,7 @@ pub trait Node<M: HasPorts>: Sized {
 
     /// Makes the transition of every atomic that the bus's cursor has in this node.
     /// There is at least one.
-    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut M, base: usize, bus: &mut B);
+    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut M, base: Base, bus: &mut B);
 
     /// Chooses which of this node's imminent atomics fire. There is at least one.
     fn select(&self, model: &M, base: usize, selection: &mut Selection);

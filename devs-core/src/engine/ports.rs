@@ -26,6 +26,8 @@ pub trait RawPorts: Default {
     fn holds_any(&self) -> bool;
     fn has_spilled(&mut self) -> bool;
     fn clear(&mut self);
+    fn release(&mut self);
+    fn reuse(&mut self);
     fn swap_spare(&mut self, spare: &mut Self::Spare);
 
     /// Returns whether the message fitted under `limit`.

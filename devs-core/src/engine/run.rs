@@ -4,19 +4,15 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::hint::cold_path;
 use core::marker::PhantomData;
-use core::mem;
+use core::{iter, mem};
 
-use super::agenda::{Cursor, Large, SMALL, Small, members};
+use super::agenda::{Cursor, LANES, Large, SMALL, Small, members};
 use super::bus::{Bus, Ledger, Round};
-use super::node::{Node, Place, always_copy};
+use super::node::{Base, Node, Place, always_copy};
 use super::ports::{Envelope, RawPorts, Sink};
 use super::select::Selection;
 use crate::error::Cause;
 use crate::{Model, Observer, Stop};
-
-/// Up to this many named atomics, each gets its own copy of the round for when it fires alone.
-/// The optimizer then knows who fires and whom that wakes, and removes the rest of the walk.
-const SPECIALIZED: usize = 5;
 
 /// Everything that a round works on, apart from the schedule.
 pub(crate) struct Machine<M: Model, O> {
@@ -86,7 +82,7 @@ struct Injection<'a, M: Model, B> {
 
 impl<M: Model, B: Bus<Time = M::Time>> Sink<Envelope<M::Inputs>> for Injection<'_, M, B> {
     fn take<const KEY: u64>(&mut self, envelope: Envelope<M::Inputs>) {
-        if !self.node.accept::<KEY, B>(self.model, 0, envelope, self.bus) {
+        if !self.node.accept::<KEY, B>(Some(self.model), Base::default(), envelope, self.bus) {
             self.bus.fail_uncoupled(None);
         }
     }
@@ -151,14 +147,21 @@ impl<M: Model, O: Observer<M::Time>> Machine<M, O> {
     fn round<C: Cursor<M::Time>>(&mut self, now: M::Time, cursor: C, any_fires: bool) -> bool {
         let mut bus = bus!(self, now, cursor);
         if any_fires {
-            M::Node::emit(&self.model, 0, Summit(PhantomData), &mut self.top, &mut bus);
+            M::Node::emit(
+                &self.model,
+                Base::default(),
+                Summit(PhantomData),
+                &mut self.top,
+                &mut bus,
+            );
             if bus.failed {
                 return true;
             }
         }
         bus.cursor.start_transitions();
-        if any_fires || bus.cursor.is_before(self.top.node.size()) {
-            self.top.node.transit(&mut self.model, 0, &mut bus);
+        let end = Base { id: self.top.node.size(), lane: M::Node::WEIGHT };
+        if any_fires || bus.cursor.has_more(Base::default()..end) {
+            self.top.node.transit(&mut self.model, Base::default(), &mut bus);
         }
         if O::PRESENT && bus.observer.end_round(now).is_break() {
             bus.stop(Stop::Observer);
@@ -210,31 +213,37 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
         let atomics = M::Node::SIZE.unwrap_or_else(|| machine.top.node.size());
         let mut injected = machine.injected.holds_any();
 
-        macro_rules! when_alone {
-            ($($id:literal)*) => {$(
-                if const { $id < specialized::<M, O>() } && small.is_alone($id, atomics) {
-                    let time = small.times[$id];
+        // The rounds in which one atomic fires, until there is a tie. Each lane has its own copy.
+        macro_rules! while_alone {
+            ($($lane:literal)*) => { loop {
+                let is_named = const { matches!(M::Node::SIZE, Some(size) if size == M::Node::WEIGHT) };
+                // Where the choice of atomic is a choice of code, branching on the times themselves
+                // lets the processor run ahead. Elements of a collection need no branch at all.
+                let (winner, lane) = if is_named { (0, 0) } else { small.sole_winner(atomics) };
+                $(if const { $lane < specialized_lanes::<M, O>() }
+                    && if is_named { small.is_alone($lane, atomics) } else { lane == $lane }
+                {
+                    let id = if is_named { $lane } else { winner };
+                    let time = small.times[id % SMALL];
                     if time >= bound {
                         return false;
                     }
-                    if machine.tick(time) && machine.is_runaway(members(1 << $id)) {
+                    if machine.tick(time) && machine.is_runaway(iter::once(id)) {
                         return true;
                     }
-                    if machine.round(time, small.cursor(1 << $id, 0), true) {
-                        machine.ledger.blame_overflow_on(members(1 << $id));
+                    if machine.round(time, small.sole_cursor(id, $lane), true) {
+                        machine.ledger.blame_overflow_on(iter::once(id));
                         return true;
                     }
                     continue;
-                }
-            )*};
+                })*
+                break;
+            }};
         }
 
         loop {
-            if !(once || injected) {
-                loop {
-                    when_alone!(0 1 2 3 4);
-                    break;
-                }
+            if const { specialized_lanes::<M, O>() > 0 } && !(once || injected) {
+                while_alone!(0 1 2 3 4 5);
             }
             let (mut time, mut firing) = small.earliest(atomics);
             if injected && time > machine.now {
@@ -259,7 +268,7 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
                 let Some(cursor) = machine.deliver_injected(small.cursor(0, 0)) else {
                     return true;
                 };
-                woken = cursor.woken;
+                woken = cursor.woken();
             }
             if machine.round(time, small.cursor(firing, woken), firing != 0) || once {
                 machine.ledger.blame_overflow_on(members(firing.into()));
@@ -325,10 +334,8 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
     }
 }
 
-/// How many atomics get a round of their own.
-const fn specialized<M: Model, O: Observer<M::Time>>() -> usize {
-    match M::Node::SIZE {
-        Some(size @ ..=SPECIALIZED) if size == M::Node::WEIGHT && !O::PRESENT => size,
-        _ => 0,
-    }
+/// How many lanes get a round of their own. Knowing the lane that fires, the optimizer also knows
+/// which lanes it can wake and what their bags hold, and removes the rest of the walk.
+const fn specialized_lanes<M: Model, O: Observer<M::Time>>() -> usize {
+    if M::Node::WEIGHT <= LANES && !O::PRESENT { M::Node::WEIGHT } else { 0 }
 }

@@ -158,7 +158,8 @@ impl<W: Wiring> Action<W> for Visit<'_, W> {
     where
         W: Child<K>,
     {
-        let (nodes, start) = (&self.network.slots.slot().0, self.base + self.network.start::<K>());
+        let (nodes, start) =
+            (&self.network.slots.slot().0, self.network.span(self.base, W::NUMBER).start);
         let element = nodes.locate(self.atomic - start);
         let (node, base) = (nodes.get(element), start + nodes.start(element));
         self.next = base + node.size();

@@ -110,7 +110,8 @@ impl<W: Wiring> Action<W> for TourChild<'_, '_, W> {
     where
         W: Child<K>,
     {
-        let (nodes, start) = (&self.network.slots.slot().0, self.base + self.network.start::<K>());
+        let (nodes, start) =
+            (&self.network.slots.slot().0, self.network.span(self.base, W::NUMBER).start);
         tour_component(
             nodes,
             W::field(self.model),

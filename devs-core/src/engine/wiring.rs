@@ -105,8 +105,8 @@ pub trait Action<W: Wiring> {
 }
 
 pub trait Walk<W: Wiring>: Action<W> {
-    /// Whether the cursor is at an atomic of a component numbered below `N`.
-    fn is_before<const N: usize>(&mut self) -> bool;
+    /// Whether the cursor, which has left all earlier components, has atomics in `LOW..HIGH`.
+    fn has_more<const LOW: usize, const HIGH: usize>(&mut self) -> bool;
 }
 
 pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + Clone {

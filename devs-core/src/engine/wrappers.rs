@@ -5,9 +5,10 @@ use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::mem;
 
+use super::agenda::LANES;
 use super::build::{Build, Built};
 use super::bus::Bus;
-use super::node::{Node, Place, Upward, always_copy};
+use super::node::{Base, Node, Place, Upward, always_copy};
 use super::ports::{Envelope, HasPort, Input, Output, RawPorts};
 use super::select::Selection;
 use super::tour::Tour;
@@ -108,21 +109,23 @@ impl<M: Model> Node<Option<M>> for Option<M::Node> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn accept<const KEY: u64, B: Bus<Time = M::Time>>(
         &mut self,
-        model: &Option<M>,
-        base: usize,
+        model: Option<&Option<M>>,
+        base: Base,
         envelope: Envelope<M::Inputs>,
         bus: &mut B,
     ) -> bool {
-        match (self, model) {
-            (Some(node), Some(model)) => node.accept::<KEY, B>(model, base, envelope, bus),
-            _ => true,
+        match self {
+            Some(node) => {
+                node.accept::<KEY, B>(model.and_then(Option::as_ref), base, envelope, bus)
+            }
+            None => true,
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn emit<P: Place<M::Time, Node = Self, Outputs = M::Outputs>, B: Bus<Time = M::Time>>(
         model: &Option<M>,
-        base: usize,
+        base: Base,
         place: P,
         root: &mut P::Root,
         bus: &mut B,
@@ -133,7 +136,7 @@ impl<M: Model> Node<Option<M>> for Option<M::Node> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut Option<M>, base: usize, bus: &mut B) {
+    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut Option<M>, base: Base, bus: &mut B) {
         if let (Some(node), Some(model)) = (self, model) {
             node.transit(model, base, bus);
         }
@@ -186,7 +189,7 @@ impl<M: Model> Boxed<M> {
     fn emit_inside<B: Bus<Time = M::Time>>(
         inside: &mut Inside<M>,
         model: &M,
-        base: usize,
+        base: Base,
         bus: &mut B,
     ) {
         M::Node::emit(model, base, Boundary(PhantomData), inside, bus);
@@ -225,7 +228,8 @@ impl<M: Model> Place<M::Time> for Boundary<M> {
 impl<M: Model> Node<Box<M>> for Boxed<M> {
     // Neither may look at `M`, which may be the model that holds this box.
     const SIZE: Option<usize> = None;
-    const WEIGHT: usize = 1;
+    // What is inside has no lanes, so this rules out the rounds that rely on them.
+    const WEIGHT: usize = LANES + 1;
 
     fn blank() -> Self {
         Self(None)
@@ -249,18 +253,18 @@ impl<M: Model> Node<Box<M>> for Boxed<M> {
     #[inline(never)]
     fn accept<const KEY: u64, B: Bus<Time = M::Time>>(
         &mut self,
-        model: &Box<M>,
-        base: usize,
+        model: Option<&Box<M>>,
+        base: Base,
         envelope: Envelope<M::Inputs>,
         bus: &mut B,
     ) -> bool {
-        self.inside().node.accept::<KEY, B>(model, base, envelope, bus)
+        self.inside().node.accept::<KEY, B>(model.map(Box::as_ref), base, envelope, bus)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn emit<P: Place<M::Time, Node = Self, Outputs = M::Outputs>, B: Bus<Time = M::Time>>(
         model: &Box<M>,
-        base: usize,
+        base: Base,
         place: P,
         root: &mut P::Root,
         bus: &mut B,
@@ -273,7 +277,7 @@ impl<M: Model> Node<Box<M>> for Boxed<M> {
     }
 
     #[inline(never)]
-    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut Box<M>, base: usize, bus: &mut B) {
+    fn transit<B: Bus<Time = M::Time>>(&mut self, model: &mut Box<M>, base: Base, bus: &mut B) {
         self.inside().node.transit(model, base, bus);
     }
 

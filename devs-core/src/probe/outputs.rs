@@ -51,7 +51,7 @@ const INTERNAL: u64 = key("before_internal");
 /// Joining two constant slices needs an array of a fixed size.
 const MAX_PORTS: usize = 256;
 
-const fn is_inhabited<T>() -> bool {
+pub(super) const fn is_inhabited<T>() -> bool {
     size_of::<Option<T>>() > 0
 }
 
@@ -84,6 +84,17 @@ impl<O, E, I, S: Sink<ProbedEnvelope<O, E, I>>> Sink<O> for FromModel<'_, S, E, 
     }
 }
 
+macro_rules! on_every_bag {
+    ($($method:ident),*) => {$(
+        #[inline(always)]
+        fn $method(&mut self) {
+            self.model.$method();
+            self.before_external.$method();
+            self.before_internal.$method();
+        }
+    )*};
+}
+
 impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
     type Envelope = ProbedEnvelope<O::Envelope, E, I>;
     type Spare = (O::Spare, Spill<E>, Spill<I>);
@@ -105,12 +116,7 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
             || self.before_internal.has_spilled()
     }
 
-    #[inline(always)]
-    fn clear(&mut self) {
-        self.model.clear();
-        self.before_external.clear();
-        self.before_internal.clear();
-    }
+    on_every_bag!(clear, release, reuse);
 
     #[inline(always)]
     fn swap_spare(&mut self, spare: &mut Self::Spare) {

@@ -92,8 +92,8 @@ fn search(walk: &proc_macro2::Ident, low: usize, high: usize) -> TokenStream {
             let parts =
                 if count <= 4 { (low..=high).collect() } else { vec![low, low + count / 2, high] };
             let guarded = parts.windows(2).map(|part| {
-                let (inner, end) = (search(walk, part[0], part[1]), part[1]);
-                quote!(if __devs::Walk::is_before::<#end>(#walk) { #inner })
+                let (inner, low, high) = (search(walk, part[0], part[1]), part[0], part[1]);
+                quote!(if __devs::Walk::has_more::<#low, #high>(#walk) { #inner })
             });
             guarded.collect()
         }

@@ -106,6 +106,14 @@ impl PortList {
         let [item, envelope, limit, sink, spare, visitor, number, index, text] =
             ["item", "envelope", "limit", "sink", "spare", "visitor", "number", "index", "text"]
                 .map(local);
+        let on_every_bag = [quote!(clear), quote!(release), quote!(reuse)].map(|method| {
+            quote! {
+                #[inline(always)]
+                fn #method(&mut self) {
+                    #(__devs::RawBag::#method(&mut self.#fields);)*
+                }
+            }
+        });
         let vis = &subject.vis;
         let unused = quote!(__devs::PhantomData<fn() -> #model>);
         quote! {
@@ -141,10 +149,7 @@ impl PortList {
                     false #(|| __devs::RawBag::has_spilled(&mut self.#fields))*
                 }
 
-                #[inline(always)]
-                fn clear(&mut self) {
-                    #(__devs::RawBag::clear(&mut self.#fields);)*
-                }
+                #(#on_every_bag)*
 
                 #[inline(always)]
                 fn swap_spare(&mut self, #spare: &mut Self::Spare) {

@@ -6,10 +6,12 @@
 use alloc::vec;
 use alloc::vec::Vec;
 use core::mem;
+use core::ops::Range;
 
 use super::tournament::Tournament;
 use super::{Cursor, LayeredSet};
 use crate::Time;
+use crate::engine::node::Base;
 
 /// Sixty-four atomics.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +36,7 @@ pub(crate) struct Large {
 impl Large {
     pub(crate) fn new<T: Time>(atomics: usize, planned: &[(u32, T)]) -> Self {
         let words = atomics.div_ceil(64);
-        let keys = planned.iter().map(|&(id, time)| (id, time.key()));
+        let keys = planned.iter().map(|&(id, time)| (time.key(), id)).collect();
         Self {
             words: vec![Word::default(); words],
             active: Vec::with_capacity(words),
@@ -46,7 +48,7 @@ impl Large {
     #[inline(always)]
     pub(crate) fn next_time<T: Time>(&self, now: T, waiting: &LayeredSet) -> T {
         if self.due.is_empty() && waiting.is_empty() {
-            T::from_key(self.queue.earliest())
+            T::from_key(self.queue.root().0)
         } else {
             now
         }
@@ -63,7 +65,7 @@ impl Large {
     pub(crate) fn gather(&mut self, waiting: &LayeredSet) -> bool {
         if !self.due.is_empty() || !waiting.is_empty() {
             mem::swap(&mut self.active, &mut self.due);
-        } else if let Some(id) = self.queue.sole_winner() {
+        } else if let Some(id) = self.queue.root().1 {
             self.words[id / 64].firing = 1 << (id % 64);
             self.active.push((id / 64) as u32);
             return false;
@@ -219,8 +221,8 @@ impl<T: Time> Cursor<T> for LargeCursor<'_> {
     }
 
     #[inline(always)]
-    fn is_before(&self, end: usize) -> bool {
-        self.current < end
+    fn has_more(&self, span: Range<Base>) -> bool {
+        self.current < span.end.id
     }
 
     #[inline(always)]
@@ -231,13 +233,14 @@ impl<T: Time> Cursor<T> for LargeCursor<'_> {
     }
 
     #[inline(always)]
-    fn wake(&mut self, id: usize) {
+    fn wake(&mut self, Base { id, .. }: Base) -> bool {
         let word = &mut self.words[id / 64];
-        let was_idle = word.firing | word.woken == 0;
+        let Word { firing, woken } = *word;
         word.woken |= 1 << (id % 64);
-        if was_idle {
+        if firing | woken == 0 {
             self.active.push((id / 64) as u32);
         }
+        woken >> (id % 64) & 1 == 0
     }
 
     #[inline(always)]
@@ -252,12 +255,12 @@ impl<T: Time> Cursor<T> for LargeCursor<'_> {
     }
 
     #[inline(always)]
-    fn fires(&self, id: usize) -> bool {
+    fn fires(&self, Base { id, .. }: Base) -> bool {
         self.word.firing & 1 << (id % 64) != 0
     }
 
     #[inline(always)]
-    fn has_input(&self, id: usize) -> bool {
+    fn has_input(&self, Base { id, .. }: Base) -> bool {
         self.word.woken & 1 << (id % 64) != 0
     }
 
@@ -271,8 +274,8 @@ impl<T: Time> Cursor<T> for LargeCursor<'_> {
         if !fired && !self.waiting.is_empty() {
             self.waiting.remove(id);
         }
-        if time.key() == T::INFINITY.key() || time.key() != now.key() {
-            self.queue.set(id, time.key(), T::INFINITY.key());
+        if time.key() != now.key() {
+            self.queue.set(id, time.key(), fired);
         } else {
             self.again |= 1 << (id % 64);
         }

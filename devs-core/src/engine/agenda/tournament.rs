@@ -14,22 +14,34 @@ const TIE: u32 = u32::MAX;
 
 const FEWEST_LEAVES: usize = 16;
 
-#[derive(Clone, Copy)]
-#[repr(C, packed(4))]
-struct Entry {
-    key: u64,
-    id: u32,
+/// A key, and the atomic that has it.
+type Entry = (u64, u32);
+
+#[inline(always)]
+pub(super) fn winner((key, id): Entry, (other_key, other_id): Entry) -> Entry {
+    let id = select_unpredictable(other_key < key, other_id, id);
+    (
+        select_unpredictable(other_key < key, other_key, key),
+        select_unpredictable(other_key == key, TIE, id),
+    )
 }
 
-impl Entry {
+/// Two sibling nodes, side by side: one cache line and one bounds check for each match.
+#[derive(Clone, Copy)]
+struct Match {
+    keys: [u64; 2],
+    ids: [u32; 2],
+}
+
+impl Match {
     #[inline(always)]
-    fn against(self, other: Self) -> Self {
-        let (key, other_key) = (self.key, other.key);
-        let id = select_unpredictable(other_key < key, other.id, self.id);
-        Self {
-            key: select_unpredictable(other_key < key, other_key, key),
-            id: select_unpredictable(other_key == key, TIE, id),
-        }
+    fn get(&self, node: usize) -> Entry {
+        (self.keys[node % 2], self.ids[node % 2])
+    }
+
+    #[inline(always)]
+    fn put(&mut self, node: usize, entry: Entry) {
+        (self.keys[node % 2], self.ids[node % 2]) = entry;
     }
 }
 
@@ -38,8 +50,8 @@ impl Entry {
 /// leaves run out. So the height follows the number of active atomics, not the model's size.
 #[derive(Clone)]
 pub(crate) struct Tournament {
-    /// Node `n` is `pairs[n / 2][n % 2]`: one bounds check covers both players of a match.
-    pairs: Vec<[Entry; 2]>,
+    /// Node `n` is in match `n / 2`.
+    matches: Vec<Match>,
     /// Each atomic's leaf, or zero.
     leaves: Vec<u32>,
     next_leaf: usize,
@@ -47,51 +59,44 @@ pub(crate) struct Tournament {
     never: u64,
     /// While set, only leaves are kept up to date.
     deferred: bool,
+    /// The entries that move when the tree is rebuilt.
+    moving: Vec<Entry>,
 }
 
 impl Tournament {
-    pub(crate) fn new(
-        atomics: usize,
-        never: u64,
-        planned: impl Iterator<Item = (u32, u64)>,
-    ) -> Self {
-        let leaves = vec![0; atomics];
-        let mut tree = Self { pairs: Vec::new(), leaves, next_leaf: 0, never, deferred: false };
-        tree.pairs.extend(planned.map(|(id, key)| [Entry { key, id }; 2]));
-        tree.reseat();
-        tree.pairs.shrink_to_fit();
+    pub(crate) fn new(atomics: usize, never: u64, planned: Vec<Entry>) -> Self {
+        let (matches, leaves) = (Vec::new(), vec![0; atomics]);
+        let mut tree =
+            Self { matches, leaves, next_leaf: 0, never, deferred: false, moving: planned };
+        tree.rebuild();
         tree
     }
 
-    /// The earliest key.
+    /// The earliest key, and its atomic unless there are several.
     #[inline(always)]
-    pub(crate) fn earliest(&self) -> u64 {
-        self.pairs[0][1].key
-    }
-
-    /// The atomic with the earliest key, unless there are several.
-    #[inline(always)]
-    pub(crate) fn sole_winner(&self) -> Option<usize> {
-        let id = self.pairs[0][1].id;
-        (id != TIE).then_some(id as usize)
+    pub(crate) fn root(&self) -> (u64, Option<usize>) {
+        let (key, id) = self.matches[0].get(1);
+        (key, (id != TIE).then_some(id as usize))
     }
 
     /// Calls `found` with every atomic that has the earliest key, all of which are about to be
     /// replanned. If they are many, matches wait for [`settle`](Self::settle).
     pub(crate) fn winners(&mut self, found: &mut impl FnMut(usize)) {
-        let count = self.winners_below(1, self.earliest(), found);
-        self.deferred = count * self.pairs.len().ilog2() as usize > self.pairs.len();
+        let count = self.winners_below(1, self.root().0, found);
+        self.deferred = count * self.matches.len().ilog2() as usize > self.matches.len();
     }
 
     fn winners_below(&self, node: usize, key: u64, found: &mut impl FnMut(usize)) -> usize {
-        let entry = self.pairs[node / 2][node % 2];
-        if entry.key != key {
-            0
-        } else if entry.id == TIE {
-            self.winners_below(2 * node, key, found) + self.winners_below(2 * node + 1, key, found)
-        } else {
-            found(entry.id as usize);
-            1
+        match self.matches[node / 2].get(node) {
+            (other, _) if other != key => 0,
+            (_, TIE) => {
+                self.winners_below(2 * node, key, found)
+                    + self.winners_below(2 * node + 1, key, found)
+            }
+            (_, id) => {
+                found(id as usize);
+                1
+            }
         }
     }
 
@@ -107,85 +112,79 @@ impl Tournament {
     pub(crate) fn key_of(&self, id: usize) -> u64 {
         match self.leaves.get(id).map(|&leaf| leaf as usize) {
             None | Some(0) => self.never,
-            Some(leaf) => self.pairs.get(leaf / 2).map_or(self.never, |pair| pair[leaf % 2].key),
+            Some(leaf) => self.matches.get(leaf / 2).map_or(self.never, |pair| pair.get(leaf).0),
         }
     }
 
+    /// `fired` is a hint: such an atomic was the winner, so every match above it changes.
     #[inline(always)]
-    pub(crate) fn set(&mut self, id: usize, key: u64, never: u64) {
-        let leaf = self.leaves[id] as usize;
-        if leaf != 0 {
-            self.replay(leaf, Entry { key, id: id as u32 });
-        } else if key != never {
-            self.enter(id, key);
+    pub(crate) fn set(&mut self, id: usize, key: u64, fired: bool) {
+        match self.leaves[id] as usize {
+            0 if key == self.never => {}
+            0 => self.enter(id, key),
+            leaf if fired => self.replay::<false>(leaf, key, id as u32),
+            leaf => self.replay::<true>(leaf, key, id as u32),
         }
     }
 
+    /// Any other change usually stops mattering within a few levels, so `MAY_STOP` looks for that.
     #[inline(never)]
-    fn replay(&mut self, leaf: usize, mut entry: Entry) {
-        let (mut node, pairs) = (leaf, self.pairs.as_mut_slice());
-        if !self.deferred {
-            while node > 1 {
-                let pair = &mut pairs[node / 2];
-                pair[node % 2] = entry;
-                entry = entry.against(pair[1 - node % 2]);
-                node /= 2;
-            }
+    fn replay<const MAY_STOP: bool>(&mut self, leaf: usize, key: u64, id: u32) {
+        let (mut node, mut entry, matches) = (leaf, (key, id), self.matches.as_mut_slice());
+        if self.deferred {
+            return matches[leaf / 2].put(leaf, entry);
         }
-        pairs[node / 2][node % 2] = entry;
+        // The last pass plays the root against the unused node 0, and the result is dropped.
+        while let Some(pair) = matches.get_mut(node / 2).filter(|_| node != 0) {
+            if MAY_STOP && pair.get(node) == entry {
+                break;
+            }
+            pair.put(node, entry);
+            entry = winner(entry, pair.get(node ^ 1));
+            node /= 2;
+        }
     }
 
     #[cold]
     #[inline(never)]
     fn enter(&mut self, id: usize, key: u64) {
-        if self.next_leaf == 2 * self.pairs.len() {
-            self.evict_passive();
-            self.reseat();
+        let width = self.matches.len();
+        if self.next_leaf == 2 * width {
+            for leaf in width..2 * width {
+                let entry = self.matches[leaf / 2].get(leaf);
+                self.leaves[entry.1 as usize] = 0;
+                self.moving.extend(Some(entry).filter(|entry| entry.0 != self.never));
+            }
+            self.rebuild();
         }
         self.leaves[id] = self.next_leaf as u32;
         self.next_leaf += 1;
-        self.replay(self.next_leaf - 1, Entry { key, id: id as u32 });
+        self.replay::<true>(self.next_leaf - 1, key, id as u32);
     }
 
-    /// Leaves one pair for each atomic that is not passive, with its entry first.
-    fn evict_passive(&mut self) {
-        let (width, mut kept) = (self.pairs.len(), 0);
-        let leaves = self.pairs.as_flattened_mut();
-        for leaf in width..2 * width {
-            let entry = leaves[leaf];
-            self.leaves[entry.id as usize] = 0;
-            if entry.key != self.never {
-                leaves[kept] = entry;
-                kept += 1;
-            }
+    /// Builds the tree from `moving`, with at least as many leaves again to spare.
+    fn rebuild(&mut self) {
+        let atomics = self.leaves.len();
+        let width = (2 * self.moving.len()).max(FEWEST_LEAVES).next_power_of_two().min(atomics);
+        self.matches.clear();
+        self.matches.reserve_exact(width);
+        self.matches.resize(width, Match { keys: [self.never; 2], ids: [TIE; 2] });
+        self.next_leaf = width + self.moving.len();
+        for (leaf, entry) in (width..).zip(self.moving.drain(..)) {
+            self.matches[leaf / 2].put(leaf, entry);
+            self.leaves[entry.1 as usize] = leaf as u32;
         }
-        // Backwards, so that no entry is overwritten before it has moved.
-        (0..kept).rev().for_each(|at| leaves[2 * at] = leaves[at]);
-        self.pairs.truncate(kept);
-    }
-
-    /// Builds the tree from one entry in each pair, with as many leaves again to spare.
-    fn reseat(&mut self) {
-        let active = self.pairs.len();
-        let width = (2 * active).max(FEWEST_LEAVES).next_power_of_two().min(self.leaves.len());
-        let vacant = Entry { key: self.never, id: TIE };
-        self.pairs.reserve_exact(width - active);
-        self.pairs.resize(width, [vacant; 2]);
-        let nodes = self.pairs.as_flattened_mut();
-        for at in (0..active).rev() {
-            let entry = core::mem::replace(&mut nodes[2 * at], vacant);
-            nodes[2 * at + 1] = vacant;
-            nodes[width + at] = entry;
-            self.leaves[entry.id as usize] = (width + at) as u32;
+        // With a leaf for every atomic, there is never another rebuild.
+        if width == atomics {
+            self.moving = Vec::new();
         }
-        self.next_leaf = width + active;
         self.replay_all();
     }
 
     fn replay_all(&mut self) {
-        for node in (1..self.pairs.len()).rev() {
-            let [left, right] = self.pairs[node];
-            self.pairs[node / 2][node % 2] = left.against(right);
+        for node in (1..self.matches.len()).rev() {
+            let pair = self.matches[node];
+            self.matches[node / 2].put(node, winner(pair.get(0), pair.get(1)));
         }
     }
 }
