@@ -95,27 +95,16 @@ impl<T> Bag<T> {
         }
     }
 
-    /// The common case comes first and calls nothing, so it saves no registers.
-    #[inline(never)]
-    fn deliver_more(&mut self, message: T, limit: usize) -> bool {
-        match (&self.head, &mut self.spill) {
-            (Head::Many(_), Some(rest))
-                if rest.len() < rest.capacity() && rest.len() + 1 < limit =>
-            {
-                rest.push(message);
-                true
-            }
-            _ => self.deliver_growing(message, limit),
-        }
-    }
-
+    /// Never leaves room for more than `limit` messages, so a bag with room needs no other check.
+    #[cold]
     #[inline(never)]
     fn deliver_growing(&mut self, message: T, limit: usize) -> bool {
-        let fits = self.len() < limit;
-        if fits {
-            self.send(message);
+        if self.len() >= limit {
+            return false;
         }
-        fits
+        self.send(message);
+        self.spill.iter_mut().for_each(|rest| rest.shrink_to(limit - 1));
+        true
     }
 }
 
@@ -152,6 +141,15 @@ impl<T> Iterator for Drain<'_, T> {
             None => self.rest.as_mut()?.pop(),
             first => first,
         }
+    }
+
+    /// As the default, but always inlined: a drain that escapes takes its bag's state with it.
+    #[inline(always)]
+    fn fold<A, F: FnMut(A, T) -> A>(mut self, mut folded: A, mut step: F) -> A {
+        while let Some(message) = self.next() {
+            folded = step(folded, message);
+        }
+        folded
     }
 
     #[inline]
@@ -280,13 +278,17 @@ pub trait RawBag: Default {
     #[inline(always)]
     fn deliver(&mut self, item: Self::Item, limit: &usize) -> bool {
         let bag = self.items();
-        if bag.is_empty() {
-            bag.head = Head::One(item);
-            true
-        } else {
-            core::hint::cold_path();
-            bag.deliver_more(item, *limit)
+        // A vector of empty messages always has room.
+        let has_room = |rest: &Vec<_>| match size_of::<Self::Item>() {
+            0 => rest.len() + 1 < *limit,
+            _ => rest.len() < rest.capacity(),
+        };
+        match (&bag.head, &mut bag.spill) {
+            (Head::Empty, _) => bag.head = Head::One(item),
+            (Head::Many(_), Some(rest)) if has_room(rest) => rest.push(item),
+            _ => return bag.deliver_growing(item, *limit),
         }
+        true
     }
 
     #[inline(always)]

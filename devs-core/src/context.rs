@@ -16,16 +16,33 @@ pub struct Context<M: HasPorts> {
     pub(crate) planned: M::Time,
     pub(crate) stream: M::Stream,
     pub(crate) stop: bool,
-    pub(crate) fault: Option<Box<Cause>>,
+    pub(crate) faults: Faults<M::Time>,
     /// Asks the default confluent transition to clear this flag and return before `external`,
     /// so that a probe can see the state in between.
     pub(crate) pause_halfway: bool,
 }
 
+/// What went wrong in one call.
+pub(crate) struct Faults<T> {
+    /// From [`Context::fail`].
+    pub(crate) reason: Option<Box<Cause>>,
+    /// A time advance that cannot be made. It stays a number until the run has stopped, so that
+    /// checking time advances puts no call in the event loop.
+    pub(crate) advance: Option<T>,
+}
+
 impl<M: HasPorts> Context<M> {
     #[inline(always)]
     pub(crate) fn new(now: M::Time, last: M::Time, planned: M::Time, stream: M::Stream) -> Self {
-        Self { now, last, planned, stream, stop: false, fault: None, pause_halfway: false }
+        Self {
+            now,
+            last,
+            planned,
+            stream,
+            stop: false,
+            faults: Faults { reason: None, advance: None },
+            pause_halfway: false,
+        }
     }
 
     /// The simulated time.
@@ -67,7 +84,7 @@ impl<M: HasPorts> Context<M> {
     /// gives this model's path, the time and `reason`.
     #[inline(always)]
     pub fn fail(&mut self, reason: impl fmt::Display) {
-        self.fault = Some(first_failure(self.fault.take(), reason));
+        self.faults.reason = Some(first_reason(self.faults.reason.take(), reason));
     }
 
     /// Marks a transition as made, and plans the next event.
@@ -81,26 +98,18 @@ impl<M: HasPorts> Context<M> {
         self.planned = match self.now.after(advance) {
             Some(planned) => planned,
             None => {
-                self.fault = Some(first_bad_advance(self.fault.take(), advance));
+                self.faults.advance = self.faults.advance.or(Some(advance));
                 M::Time::INFINITY
             }
         };
     }
 }
 
-// These take and return values, so that a context can live in registers.
-
+/// Takes and returns values, so that a context can live in registers.
 #[cold]
 #[inline(never)]
-fn first_failure(earlier: Option<Box<Cause>>, reason: impl fmt::Display) -> Box<Cause> {
+fn first_reason(earlier: Option<Box<Cause>>, reason: impl fmt::Display) -> Box<Cause> {
     earlier.unwrap_or_else(|| Box::new(Cause::Model(reason.to_string())))
-}
-
-#[cold]
-#[inline(never)]
-fn first_bad_advance<T: Time>(earlier: Option<Box<Cause>>, advance: T) -> Box<Cause> {
-    let cause = if advance >= T::ZERO { Cause::TimeOverflow } else { Cause::BadTimeAdvance };
-    earlier.unwrap_or_else(|| Box::new(cause(alloc::format!("{advance:?}"))))
 }
 
 impl<M: HasPorts> fmt::Debug for Context<M> {

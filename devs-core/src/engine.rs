@@ -4,6 +4,7 @@
 //! hidden part has to name them.
 
 pub(crate) mod agenda;
+mod alone;
 mod blame;
 pub(crate) mod build;
 pub(crate) mod bus;

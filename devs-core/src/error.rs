@@ -69,6 +69,13 @@ pub enum Cause {
     Model(String),
 }
 
+impl Cause {
+    pub(crate) fn bad_advance<T: Time>(advance: T) -> Self {
+        let cause = if advance >= T::ZERO { Self::TimeOverflow } else { Self::BadTimeAdvance };
+        cause(alloc::format!("{advance:?}"))
+    }
+}
+
 impl Error {
     pub(crate) fn new<T: Time>(cause: Cause, path: &str, time: T) -> Self {
         Self(Box::new(Details {

@@ -250,7 +250,7 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
                 on_output(machine.now, &mut machine.top.outputs);
                 machine.top.outputs.clear();
             }
-            if machine.ledger.fault.is_some() {
+            if machine.ledger.fault.is_some() || machine.ledger.bad_advance.is_some() {
                 return Err(self.fail());
             }
             if once {
@@ -262,6 +262,9 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
     #[cold]
     fn fail(&mut self) -> Error {
         let machine = &mut self.engine.machine;
+        if let Some((atomic, advance)) = machine.ledger.bad_advance {
+            machine.ledger.record(Some(atomic), Cause::bad_advance(M::Time::from_key(advance)));
+        }
         let (culprit, cause) = machine.ledger.fault.take().expect("the caller saw a fault");
         self.failure.insert(machine.blame(culprit, cause)).clone()
     }

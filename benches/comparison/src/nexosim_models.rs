@@ -112,7 +112,7 @@ struct Station {
 #[Model]
 impl Station {
     #[nexosim(init)]
-    fn init(&mut self, cx: &Context<Self>) {
+    async fn init(&mut self, cx: &Context<Self>) {
         self.take((), cx);
     }
 
@@ -163,7 +163,7 @@ struct Process {
 #[Model]
 impl Process {
     #[nexosim(init)]
-    fn init(&mut self, cx: &Context<Self>) {
+    async fn init(&mut self, cx: &Context<Self>) {
         self.hold((), cx);
     }
 

@@ -1,6 +1,5 @@
 //! Building the tree of nodes, and copying it.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::agenda::SMALL;
@@ -8,11 +7,13 @@ use super::component::{Component, Nodes};
 use super::network::Network;
 use super::node::Node;
 use super::plan::Plan;
-use super::wiring::{Action, Child, Select, TimeOf, Wiring};
+use super::ports::{bit_of, key};
+use super::wiring::{Action, Child, CouplingInfo, Select, TimeOf, Wiring};
+use crate::context::Faults;
 use crate::error::Cause;
 use crate::names::Path;
 use crate::random::StreamSlot;
-use crate::{Error, Model, Time};
+use crate::{Error, Model, Port, Time};
 
 /// Numbers must leave the top bit of a `u32` to the tournament.
 const MAX_ATOMICS: usize = i32::MAX as usize;
@@ -24,6 +25,8 @@ pub struct Build<T> {
     top: &'static str,
     path: Path,
     depth: usize,
+    /// The couplings around the model being built, and which component it is; `None` at the top.
+    holder: Option<(&'static [CouplingInfo], usize)>,
     pub(crate) atomics: usize,
     /// The atomics that are not passive, and their instants.
     pub(crate) planned: Vec<(u32, T)>,
@@ -46,6 +49,7 @@ impl<T: Time> Build<T> {
             top,
             path: Path::default(),
             depth: 0,
+            holder: None,
             atomics: 0,
             planned: Vec::new(),
             lane: 0,
@@ -59,14 +63,28 @@ impl<T: Time> Build<T> {
         S::seeded(self.seed, self.replication, self.path.as_str())
     }
 
-    pub(crate) fn add_atomic(
-        &mut self,
-        planned: T,
-        stop: bool,
-        fault: Option<Box<Cause>>,
-    ) -> Built {
-        if let Some(cause) = fault {
-            return Err(self.error(*cause));
+    /// Those of the model's `outputs` whose messages its holder drops. An indexed one is not among
+    /// them, since a message on it is then an error.
+    #[inline(never)]
+    pub(crate) fn unheard(&self, outputs: &[Port]) -> u64 {
+        let Some((couplings, component)) = self.holder else { return 0 };
+        let is_heard = |port: &Port| {
+            port.indexed
+                || couplings
+                    .iter()
+                    .any(|c| (c.from.component, c.from.port) == (Some(component), port.name))
+        };
+        outputs
+            .iter()
+            .filter(|port| !is_heard(port))
+            .fold(0, |set, port| set | bit_of(outputs, key(port.name)))
+    }
+
+    pub(crate) fn add_atomic(&mut self, planned: T, stop: bool, faults: Faults<T>) -> Built {
+        if let Some(cause) =
+            faults.reason.map(|cause| *cause).or(faults.advance.map(Cause::bad_advance))
+        {
+            return Err(self.error(cause));
         }
         if self.atomics == MAX_ATOMICS {
             return Err(self.error(Cause::TooManyAtomics));
@@ -159,6 +177,7 @@ impl<W: Wiring> Action<W> for BuildChild<'_, W> {
         W: Child<K>,
     {
         let (nodes, field) = (&mut self.slots.slot_mut().0, W::field_mut(self.model));
+        self.build.holder = Some((W::COUPLINGS, W::NUMBER));
         self.result = build_component(nodes, field, W::COMPONENTS[W::NUMBER].name, self.build);
     }
 }
@@ -172,9 +191,9 @@ fn build_component<C: Component>(
 ) -> Built {
     let models = field.elements_mut();
     nodes.resize(models.len());
-    let lane = build.lane;
+    let (lane, holder) = (build.lane, build.holder);
     for (element, model) in models.iter_mut().enumerate() {
-        build.lane = lane;
+        (build.lane, build.holder) = (lane, holder);
         let mark = build.path.enter(name, C::IS_COLLECTION.then_some(element));
         nodes.get_mut(element).build(model, build)?;
         build.path.leave(mark);

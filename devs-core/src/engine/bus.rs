@@ -8,13 +8,19 @@ use core::fmt::Debug;
 use super::agenda::Cursor;
 use super::ports::name_of;
 use crate::error::Cause;
+use crate::time::RawTime;
 use crate::{Observer, Port, Snapshot, Stop, Time};
+
+/// In place of a sender.
+pub(crate) const INJECTED: usize = usize::MAX;
 
 /// What rare events leave behind for the simulator to report.
 #[derive(Clone, Default)]
 pub struct Ledger {
     /// The first fault, and the model that it concerns.
     pub(crate) fault: Option<(Culprit, Cause)>,
+    /// The first atomic with a bad time advance, and the key of that advance.
+    pub(crate) bad_advance: Option<(usize, u64)>,
     pub(crate) stop: Option<Stop>,
     pub(crate) max_messages: usize,
     pub(crate) max_rounds: u64,
@@ -68,7 +74,14 @@ impl Ledger {
 
     #[cold]
     #[inline(never)]
-    fn record_full(&mut self, atomic: Option<usize>, ports: &[Port], key: u64) {
+    fn record_full(
+        &mut self,
+        atomic: Option<usize>,
+        sender: Option<usize>,
+        ports: &[Port],
+        key: u64,
+    ) {
+        self.suspects = sender.into_iter().collect();
         let limit = self.max_messages;
         self.record(atomic, Cause::MessageLimit { port: name_of(ports, key), limit });
     }
@@ -97,8 +110,9 @@ pub(crate) struct Round<'a, T, C, O> {
     /// The atomic whose output is being routed.
     pub(crate) sender: usize,
     pub(crate) failed: bool,
-    /// The run must hand control back after this round.
-    pub(crate) pause: bool,
+    /// Later rounds run only before this. Zero hands control back, so that a pause needs no test
+    /// of its own in the loop.
+    pub(crate) bound: T,
     pub(crate) ledger: &'a mut Ledger,
     pub(crate) observer: &'a mut O,
     pub(crate) paths: &'a [String],
@@ -141,8 +155,15 @@ pub trait Bus {
     }
 
     #[inline(always)]
+    fn fail_advance(&mut self, atomic: usize, advance: Self::Time) {
+        self.ledger().bad_advance.get_or_insert((atomic, advance.key()));
+        self.abort();
+    }
+
+    #[inline(always)]
     fn fail_full(&mut self, atomic: Option<usize>, ports: &[Port], key: u64) {
-        self.ledger().record_full(atomic, ports, key);
+        let sender = Some(*self.sender()).filter(|&sender| sender != INJECTED);
+        self.ledger().record_full(atomic, sender, ports, key);
         self.abort();
     }
 
@@ -186,12 +207,12 @@ impl<T: Time, C: Cursor<T>, O: Observer<T>> Bus for Round<'_, T, C, O> {
 
     #[inline(always)]
     fn pause(&mut self) {
-        self.pause = true;
+        self.bound = T::ZERO;
     }
 
     #[inline(always)]
     fn abort(&mut self) {
-        (self.failed, self.pause) = (true, true);
+        (self.failed, self.bound) = (true, T::ZERO);
     }
 
     #[inline]

@@ -112,8 +112,11 @@ impl<M: HasPorts, H: Behaviour<M>> Leaf<M, H> {
         if cx.stop {
             bus.stop(Stop::Model);
         }
-        if let Some(cause) = cx.fault {
+        if let Some(cause) = cx.faults.reason {
             bus.fail(id, cause);
+        }
+        if let Some(advance) = cx.faults.advance {
+            bus.fail_advance(id, advance);
         }
         if const { <B::Observer as Observer<M::Time>>::PRESENT } {
             let (observer, snapshot) = bus.observe(id, model.debug_state(), now, cx.planned);
@@ -140,7 +143,7 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
         let mut cx = Context::new(zero, zero, zero, build.stream());
         H::start(model, &mut cx);
         self.stream = cx.stream;
-        build.add_atomic(cx.planned, cx.stop, cx.fault)
+        build.add_atomic(cx.planned, cx.stop, cx.faults)
     }
 
     fn copy_from(&mut self, original: &Self) {

@@ -7,7 +7,7 @@ use core::ops::Range;
 /// Source element, source index, target element, target index; zero where nothing is picked.
 pub(crate) type Link = [u32; 4];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Target {
     element: u32,
     index: u32,
@@ -27,26 +27,59 @@ impl Target {
 
 /// Maps a source to its targets, in the order in which they were coupled.
 ///
-/// A source's key is `element * width + index - low`.
+/// A source's key is `element * width + index - low`. Where consecutive keys have one target each,
+/// `shift` computes it if it can, and otherwise the key is a position in `targets`.
 #[derive(Clone, Default)]
 pub struct Links {
-    targets: Box<[Target]>,
-    layout: Layout,
     width: u64,
     low: u64,
+    shift: Shift,
+    targets: Box<[Target]>,
+    /// For other dense keys: where the targets of each start.
     rows: Box<[u32]>,
+    /// For sparse keys: that of each target.
     keys: Box<[u64]>,
 }
 
+/// Consecutive keys whose targets are consecutive too, as in a line, a ring or a one-to-one
+/// pairing. Computing a target spares a large model its memory, and a cache miss for each message.
 #[derive(Clone, Copy, Default)]
-enum Layout {
-    /// Consecutive keys have one target each, so a key is a position in `targets`.
-    #[default]
-    Direct,
-    /// Keys are dense: `rows` has where the targets of each start.
-    Rows,
-    /// Keys are sparse: `keys` has that of each target.
-    Search,
+struct Shift {
+    /// The number of keys; zero in a table of any other layout.
+    len: u64,
+    first: Target,
+    /// All ones for the one of element and index that counts up, or neither.
+    counts: Target,
+    /// The element after which comes element zero.
+    last_element: u32,
+}
+
+impl Shift {
+    fn of(targets: &[Target]) -> Option<Self> {
+        let (first, second) = (*targets.first()?, *targets.get(1).unwrap_or(&targets[0]));
+        let mask = |counts: bool| if counts { u32::MAX } else { 0 };
+        let shift = Self {
+            len: targets.len() as u64,
+            first,
+            counts: Target {
+                element: mask(first.element != second.element),
+                index: mask(first.index != second.index),
+            },
+            last_element: targets.iter().map(|target| target.element).max()?,
+        };
+        (0..shift.len).map(|key| shift.target(key)).eq(targets.iter().copied()).then_some(shift)
+    }
+
+    #[inline(always)]
+    fn target(&self, key: u64) -> Target {
+        let element = self.first.element.wrapping_add(key as u32 & self.counts.element);
+        let wrapped = element.wrapping_sub(self.last_element).wrapping_sub(1);
+        // Until it wraps, `wrapped` is a negative number, which is larger.
+        Target {
+            element: element.min(wrapped),
+            index: self.first.index.wrapping_add(key as u32 & self.counts.index),
+        }
+    }
 }
 
 impl Links {
@@ -65,15 +98,16 @@ impl Links {
             ..Self::default()
         };
         if links.iter().map(key).eq(0..links.len() as u64) {
-            return table;
-        }
-        if key(last) <= 4 * links.len() as u64 {
+            if let Some(shift) = Shift::of(&table.targets) {
+                (table.shift, table.targets) = (shift, Box::default());
+            }
+        } else if key(last) <= 4 * links.len() as u64 {
             let mut rows = alloc::vec![0; key(last) as usize + 2];
             links.iter().for_each(|link| rows[key(link) as usize + 1] += 1);
             (1..rows.len()).for_each(|row| rows[row] += rows[row - 1]);
-            (table.layout, table.rows) = (Layout::Rows, rows.into());
+            table.rows = rows.into();
         } else {
-            (table.layout, table.keys) = (Layout::Search, links.iter().map(key).collect());
+            table.keys = links.iter().map(key).collect();
         }
         table
     }
@@ -87,16 +121,24 @@ impl Links {
             Some(_) => return Fan { first: None, rest: 0..0 },
         }
         .wrapping_sub(self.low);
+        if key < self.shift.len {
+            return Fan { first: Some(self.shift.target(key)), rest: 0..0 };
+        }
         let row = usize::try_from(key).unwrap_or(usize::MAX);
-        match self.layout {
-            Layout::Direct => Fan { first: self.targets.get(row).copied(), rest: 0..0 },
-            Layout::Rows => match (self.rows.get(row), self.rows.get(row.wrapping_add(1))) {
+        // Tests of lengths, where a `match` on the layout would be an indirect jump.
+        if self.targets.is_empty() {
+            Fan { first: None, rest: 0..0 }
+        } else if !self.rows.is_empty() {
+            match (self.rows.get(row), self.rows.get(row.wrapping_add(1))) {
                 (Some(&start), Some(&end)) => {
                     Fan { first: None, rest: start as usize..end as usize }
                 }
                 _ => Fan { first: None, rest: 0..0 },
-            },
-            Layout::Search => Fan { first: None, rest: search(&self.keys, key) },
+            }
+        } else if self.keys.is_empty() {
+            Fan { first: self.targets.get(row).copied(), rest: 0..0 }
+        } else {
+            Fan { first: None, rest: search(&self.keys, key) }
         }
     }
 
@@ -107,11 +149,12 @@ impl Links {
 
     /// Every link, by source.
     pub(crate) fn iter(&self) -> impl Iterator<Item = [usize; 4]> {
-        self.targets.iter().enumerate().map(|(at, target)| {
-            let key = match self.layout {
-                Layout::Direct => at as u64,
-                Layout::Rows => self.rows.partition_point(|&start| start as usize <= at) as u64 - 1,
-                Layout::Search => self.keys[at],
+        let shifted = (0..self.shift.len).map(|key| self.shift.target(key));
+        shifted.chain(self.targets.iter().copied()).enumerate().map(|(at, target)| {
+            let key = match self.keys.get(at) {
+                Some(&key) => key,
+                None if self.rows.is_empty() => at as u64,
+                None => self.rows.partition_point(|&start| start as usize <= at) as u64 - 1,
             } + self.low;
             let (element, index) = ((key / self.width) as usize, (key % self.width) as usize);
             [element, index, target.element(), target.index()]

@@ -57,6 +57,15 @@ pub(crate) const fn key(name: &str) -> u64 {
     crate::random::fnv1a(name)
 }
 
+/// The port's place in a set of the first 64 ports; zero for a later one.
+pub(crate) const fn bit_of(ports: &[Port], port_key: u64) -> u64 {
+    let mut number = 0;
+    while number < ports.len() && key(ports[number].name) != port_key {
+        number += 1;
+    }
+    if number < 64 { 1 << number } else { 0 }
+}
+
 #[cold]
 pub(crate) fn name_of(ports: &[Port], port_key: u64) -> &'static str {
     ports.iter().map(Port::name).find(|name| key(name) == port_key).unwrap_or_default()

@@ -4,15 +4,16 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::hint::cold_path;
 use core::marker::PhantomData;
-use core::{iter, mem};
+use core::mem;
 
-use super::agenda::{Cursor, LANES, Large, SMALL, Small, members};
-use super::bus::{Bus, Ledger, Round};
+use super::agenda::{Cursor, Large, SMALL, Small, members};
+use super::alone::specialized_lanes;
+use super::bus::{Bus, INJECTED, Ledger, Round};
 use super::node::{Base, Node, Place, always_copy};
 use super::ports::{Envelope, RawPorts, Sink};
 use super::select::Selection;
 use crate::error::Cause;
-use crate::{Model, Observer, Stop};
+use crate::{Model, Observer, Stop, Time};
 
 /// Everything that a round works on, apart from the schedule.
 pub(crate) struct Machine<M: Model, O> {
@@ -90,13 +91,13 @@ impl<M: Model, B: Bus<Time = M::Time>> Sink<Envelope<M::Inputs>> for Injection<'
 
 /// Borrows the parts of a machine that a round's bus holds, and leaves it the rest.
 macro_rules! bus {
-    ($machine:ident, $now:expr, $cursor:expr) => {
+    ($machine:ident, $now:expr, $bound:expr, $cursor:expr) => {
         Round {
             now: $now,
             cursor: $cursor,
-            sender: 0,
+            sender: INJECTED,
             failed: false,
-            pause: false,
+            bound: $bound,
             ledger: &mut $machine.ledger,
             observer: &mut $machine.observer,
             paths: &$machine.paths,
@@ -136,16 +137,22 @@ impl<M: Model, O: Observer<M::Time>> Machine<M, O> {
     #[cold]
     #[inline(never)]
     fn deliver_injected<C: Cursor<M::Time>>(&mut self, cursor: C) -> Option<C> {
-        let mut bus = bus!(self, self.now, cursor);
+        let mut bus = bus!(self, self.now, self.now, cursor);
         let (node, model) = (&mut self.top.node, &self.model);
         self.injected.drain_into(&mut Injection { node, model, bus: &mut bus });
         (!bus.failed).then_some(bus.cursor)
     }
 
-    /// One round of Parallel DEVS. Returns whether the run must hand control back.
+    /// One round of Parallel DEVS. Returns `bound`, or zero if the run must hand control back.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn round<C: Cursor<M::Time>>(&mut self, now: M::Time, cursor: C, any_fires: bool) -> bool {
-        let mut bus = bus!(self, now, cursor);
+    pub(super) fn round<C: Cursor<M::Time>>(
+        &mut self,
+        now: M::Time,
+        bound: M::Time,
+        cursor: C,
+        any_fires: bool,
+    ) -> M::Time {
+        let mut bus = bus!(self, now, bound, cursor);
         if any_fires {
             M::Node::emit(
                 &self.model,
@@ -155,7 +162,7 @@ impl<M: Model, O: Observer<M::Time>> Machine<M, O> {
                 &mut bus,
             );
             if bus.failed {
-                return true;
+                return M::Time::ZERO;
             }
         }
         bus.cursor.start_transitions();
@@ -166,7 +173,7 @@ impl<M: Model, O: Observer<M::Time>> Machine<M, O> {
         if O::PRESENT && bus.observer.end_round(now).is_break() {
             bus.stop(Stop::Observer);
         }
-        bus.pause
+        bus.bound
     }
 
     /// Narrows `selection.waiting` down to `selection.chosen`. Returns false after a fault.
@@ -213,37 +220,12 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
         let atomics = M::Node::SIZE.unwrap_or_else(|| machine.top.node.size());
         let mut injected = machine.injected.holds_any();
 
-        // The rounds in which one atomic fires, until there is a tie. Each lane has its own copy.
-        macro_rules! while_alone {
-            ($($lane:literal)*) => { loop {
-                let is_named = const { matches!(M::Node::SIZE, Some(size) if size == M::Node::WEIGHT) };
-                // Where the choice of atomic is a choice of code, branching on the times themselves
-                // lets the processor run ahead. Elements of a collection need no branch at all.
-                let (winner, lane) = if is_named { (0, 0) } else { small.sole_winner(atomics) };
-                $(if const { $lane < specialized_lanes::<M, O>() }
-                    && if is_named { small.is_alone($lane, atomics) } else { lane == $lane }
-                {
-                    let id = if is_named { $lane } else { winner };
-                    let time = small.times[id % SMALL];
-                    if time >= bound {
-                        return false;
-                    }
-                    if machine.tick(time) && machine.is_runaway(iter::once(id)) {
-                        return true;
-                    }
-                    if machine.round(time, small.sole_cursor(id, $lane), true) {
-                        machine.ledger.blame_overflow_on(iter::once(id));
-                        return true;
-                    }
-                    continue;
-                })*
-                break;
-            }};
-        }
-
         loop {
-            if const { specialized_lanes::<M, O>() > 0 } && !(once || injected) {
-                while_alone!(0 1 2 3 4 5);
+            if const { specialized_lanes::<M, O>() > 0 }
+                && !(once || injected)
+                && machine.run_alone(small, bound)
+            {
+                return true;
             }
             let (mut time, mut firing) = small.earliest(atomics);
             if injected && time > machine.now {
@@ -270,7 +252,8 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
                 };
                 woken = cursor.woken();
             }
-            if machine.round(time, small.cursor(firing, woken), firing != 0) || once {
+            if machine.round(time, bound, small.cursor(firing, woken), firing != 0) < bound || once
+            {
                 machine.ledger.blame_overflow_on(members(firing.into()));
                 return true;
             }
@@ -306,8 +289,12 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
             {
                 return true;
             }
-            let pause =
-                machine.round(time, large.cursor(listed, &mut selection.waiting), listed > 0);
+            let pause = machine.round(
+                time,
+                bound,
+                large.cursor(listed, &mut selection.waiting),
+                listed > 0,
+            ) < bound;
             if pause {
                 machine.ledger.blame_overflow_on(large.firing());
             }
@@ -332,10 +319,4 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
             None => self.small.times[id],
         }
     }
-}
-
-/// How many lanes get a round of their own. Knowing the lane that fires, the optimizer also knows
-/// which lanes it can wake and what their bags hold, and removes the rest of the walk.
-const fn specialized_lanes<M: Model, O: Observer<M::Time>>() -> usize {
-    if M::Node::WEIGHT <= LANES && !O::PRESENT { M::Node::WEIGHT } else { 0 }
 }

@@ -9,7 +9,7 @@ use super::agenda::LANES;
 use super::build::{Build, Built};
 use super::bus::Bus;
 use super::node::{Base, Node, Place, Upward, always_copy};
-use super::ports::{Envelope, HasPort, Input, Output, RawPorts};
+use super::ports::{Envelope, HasPort, Input, Output, RawPorts, bit_of};
 use super::select::Selection;
 use super::tour::Tour;
 use crate::bag::RawBag;
@@ -169,6 +169,8 @@ pub struct Boxed<M: Model>(Option<Box<Inside<M>>>);
 
 struct Inside<M: Model> {
     node: M::Node,
+    /// The outputs, by number, that the holder couples to nothing. They need not wait.
+    unheard: u64,
     /// With their senders.
     leaving: Vec<(usize, Envelope<M::Outputs>)>,
 }
@@ -176,8 +178,11 @@ struct Inside<M: Model> {
 impl<M: Model> Boxed<M> {
     /// Out of line, so that the blank node is not part of a recursive frame.
     #[inline(never)]
-    fn fill(&mut self) -> &mut M::Node {
-        &mut self.0.insert(Box::new(Inside { node: Node::blank(), leaving: Vec::new() })).node
+    fn fill(&mut self, unheard: u64) -> &mut M::Node {
+        &mut self
+            .0
+            .insert(Box::new(Inside { node: Node::blank(), unheard, leaving: Vec::new() }))
+            .node
     }
 
     #[inline(always)]
@@ -220,7 +225,9 @@ impl<M: Model> Place<M::Time> for Boundary<M> {
         envelope: Envelope<M::Outputs>,
         bus: &mut B,
     ) -> bool {
-        root.leaving.push((*bus.sender(), envelope));
+        if root.unheard & const { bit_of(M::Outputs::PORTS, KEY) } == 0 {
+            root.leaving.push((*bus.sender(), envelope));
+        }
         true
     }
 }
@@ -236,12 +243,12 @@ impl<M: Model> Node<Box<M>> for Boxed<M> {
     }
 
     fn build(&mut self, model: &mut Box<M>, build: &mut Build<M::Time>) -> Built {
-        self.fill().build(model, build)
+        self.fill(build.unheard(M::Outputs::PORTS)).build(model, build)
     }
 
     fn copy_from(&mut self, original: &Self) {
         if let Some(original) = &original.0 {
-            self.fill().copy_from(&original.node);
+            self.fill(original.unheard).copy_from(&original.node);
         }
     }
 

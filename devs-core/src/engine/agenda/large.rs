@@ -66,6 +66,7 @@ impl Large {
         if !self.due.is_empty() || !waiting.is_empty() {
             mem::swap(&mut self.active, &mut self.due);
         } else if let Some(id) = self.queue.root().1 {
+            self.queue.warm(id);
             self.words[id / 64].firing = 1 << (id % 64);
             self.active.push((id / 64) as u32);
             return false;
@@ -235,12 +236,15 @@ impl<T: Time> Cursor<T> for LargeCursor<'_> {
     #[inline(always)]
     fn wake(&mut self, Base { id, .. }: Base) -> bool {
         let word = &mut self.words[id / 64];
-        let Word { firing, woken } = *word;
-        word.woken |= 1 << (id % 64);
-        if firing | woken == 0 {
+        let woken = word.woken;
+        if woken >> (id % 64) & 1 == 1 {
+            return false;
+        }
+        word.woken = woken | 1 << (id % 64);
+        if woken == 0 && word.firing == 0 {
             self.active.push((id / 64) as u32);
         }
-        woken >> (id % 64) & 1 == 0
+        true
     }
 
     #[inline(always)]

@@ -48,10 +48,11 @@ impl<T: Time> Small<T> {
         (id, self.lanes.get(id).map_or(LANES, |&lane| lane.into()))
     }
 
-    /// Whether atomic `id` is strictly earlier than all the others.
+    /// Whether atomic `id` is strictly earlier than all the others, and than `bound`.
     #[inline(always)]
-    pub(crate) fn is_alone(&self, id: usize, atomics: usize) -> bool {
-        (0..atomics).all(|other| other == id || self.times[id] < self.times[other])
+    pub(crate) fn is_alone(&self, id: usize, atomics: usize, bound: T) -> bool {
+        let others = (0..atomics).rev().filter(|&other| other != id).map(|other| self.times[other]);
+        self.times[id] < others.fold(bound, |a, b| select_unpredictable(a < b, a, b))
     }
 
     #[inline(always)]

@@ -7,11 +7,12 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 
 /// In place of an atomic's number: several atomics share this time.
 const TIE: u32 = u32::MAX;
 
+const CACHED_LEAVES: usize = 8_192;
 const FEWEST_LEAVES: usize = 16;
 
 /// A key, and the atomic that has it.
@@ -52,7 +53,7 @@ impl Match {
 pub(crate) struct Tournament {
     /// Node `n` is in match `n / 2`.
     matches: Vec<Match>,
-    /// Each atomic's leaf, or zero.
+    /// Each atomic's leaf, or zero. Empty once every atomic has one: they are then in order.
     leaves: Vec<u32>,
     next_leaf: usize,
     /// The key of infinity.
@@ -109,17 +110,33 @@ impl Tournament {
     }
 
     #[inline(always)]
+    fn leaf(&self, id: usize) -> usize {
+        self.leaves.get(id).map_or(self.matches.len() + id, |&leaf| leaf as usize)
+    }
+
+    /// Reads the lowest matches of an atomic that is about to fire, so that their cache misses
+    /// overlap with those of its state. A tree that fits the cache is left alone.
+    #[inline(always)]
+    pub(crate) fn warm(&self, id: usize) {
+        if self.matches.len() > CACHED_LEAVES {
+            let leaf = self.leaf(id);
+            let keys = (1..=5).filter_map(|level| self.matches.get(leaf >> level));
+            black_box(keys.fold(0, |sum, pair| sum ^ pair.keys[0] ^ u64::from(pair.ids[1])));
+        }
+    }
+
+    #[inline(always)]
     pub(crate) fn key_of(&self, id: usize) -> u64 {
-        match self.leaves.get(id).map(|&leaf| leaf as usize) {
-            None | Some(0) => self.never,
-            Some(leaf) => self.matches.get(leaf / 2).map_or(self.never, |pair| pair.get(leaf).0),
+        match self.leaf(id) {
+            0 => self.never,
+            leaf => self.matches.get(leaf / 2).map_or(self.never, |pair| pair.get(leaf).0),
         }
     }
 
     /// `fired` is a hint: such an atomic was the winner, so every match above it changes.
     #[inline(always)]
     pub(crate) fn set(&mut self, id: usize, key: u64, fired: bool) {
-        match self.leaves[id] as usize {
+        match self.leaf(id) {
             0 if key == self.never => {}
             0 => self.enter(id, key),
             leaf if fired => self.replay::<false>(leaf, key, id as u32),
@@ -134,12 +151,15 @@ impl Tournament {
         if self.deferred {
             return matches[leaf / 2].put(leaf, entry);
         }
-        // The last pass plays the root against the unused node 0, and the result is dropped.
-        while let Some(pair) = matches.get_mut(node / 2).filter(|_| node != 0) {
+        loop {
+            let pair = &mut matches[node / 2];
             if MAY_STOP && pair.get(node) == entry {
-                break;
+                return;
             }
             pair.put(node, entry);
+            if node == 1 {
+                return;
+            }
             entry = winner(entry, pair.get(node ^ 1));
             node /= 2;
         }
@@ -157,9 +177,11 @@ impl Tournament {
             }
             self.rebuild();
         }
-        self.leaves[id] = self.next_leaf as u32;
-        self.next_leaf += 1;
-        self.replay::<true>(self.next_leaf - 1, key, id as u32);
+        if let Some(leaf) = self.leaves.get_mut(id) {
+            *leaf = self.next_leaf as u32;
+            self.next_leaf += 1;
+        }
+        self.replay::<true>(self.leaf(id), key, id as u32);
     }
 
     /// Builds the tree from `moving`, with at least as many leaves again to spare.
@@ -169,14 +191,18 @@ impl Tournament {
         self.matches.clear();
         self.matches.reserve_exact(width);
         self.matches.resize(width, Match { keys: [self.never; 2], ids: [TIE; 2] });
+        if width == atomics {
+            // With a leaf for every atomic, there is never another rebuild.
+            self.leaves = Vec::new();
+            for entry in core::mem::take(&mut self.moving) {
+                let leaf = self.leaf(entry.1 as usize);
+                self.matches[leaf / 2].put(leaf, entry);
+            }
+        }
         self.next_leaf = width + self.moving.len();
         for (leaf, entry) in (width..).zip(self.moving.drain(..)) {
             self.matches[leaf / 2].put(leaf, entry);
             self.leaves[entry.1 as usize] = leaf as u32;
-        }
-        // With a leaf for every atomic, there is never another rebuild.
-        if width == atomics {
-            self.moving = Vec::new();
         }
         self.replay_all();
     }
