@@ -31,7 +31,8 @@ pub use crate::engine::wiring::{
     Wiring,
 };
 pub use crate::optional::{NotRead, NotShown, Read, ReadUnit, Show, debug_ports};
-pub use crate::{Atomic, Bag, Candidate, HasPorts, IndexedBag, Model, Port, Stream, Translation};
+pub use crate::random::OwnStream;
+pub use crate::{Atomic, Bag, Candidate, HasPorts, IndexedBag, Model, Port, Translation};
 
 pub mod facts {
     pub use crate::checks::facts::{

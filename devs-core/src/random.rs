@@ -1,5 +1,6 @@
 //! One independent random stream for each model that asks for it.
 
+use alloc::boxed::Box;
 use core::convert::Infallible;
 
 use rand::{SeedableRng, TryRng};
@@ -66,24 +67,23 @@ impl TryRng for Stream {
     }
 }
 
-/// What an atomic keeps for randomness: a [`Stream`], or nothing.
-pub trait StreamSlot: Clone {
-    fn blank() -> Self;
+/// What an atomic keeps for randomness: an [`OwnStream`], or nothing.
+pub trait StreamSlot: Clone + Default {
     fn seeded(seed: u64, replication: u64, path: &str) -> Self;
 }
 
 impl StreamSlot for () {
-    fn blank() {}
     fn seeded(_: u64, _: u64, _: &str) {}
 }
 
-impl StreamSlot for Stream {
-    fn blank() -> Self {
-        Self(Xoshiro256PlusPlus::from_seed([1; 32]))
-    }
+/// It moves into the context of each transition. Being boxed, it is one word to move, and lending
+/// it to a distribution does not force the rest of the context out of registers.
+#[derive(Clone, Default)]
+pub struct OwnStream(Option<Box<Stream>>);
 
+impl StreamSlot for OwnStream {
     fn seeded(seed: u64, replication: u64, path: &str) -> Self {
-        Self::new(seed, replication, path)
+        Self(Some(Box::new(Stream::new(seed, replication, path))))
     }
 }
 
@@ -96,9 +96,9 @@ pub trait HasStream<M> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<M> HasStream<M> for Stream {
+impl<M> HasStream<M> for OwnStream {
     #[inline(always)]
     fn stream(&mut self) -> &mut Stream {
-        self
+        self.0.as_mut().expect("only `output`, which cannot draw, has no stream")
     }
 }

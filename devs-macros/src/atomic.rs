@@ -43,7 +43,7 @@ fn generate(subject: &Subject, arguments: &Arguments) -> TokenStream {
     let Arguments { inputs, outputs, random, time, .. } = arguments;
     let (ty, parameters, bounds) = (subject.ty(), subject.parameters(), subject.bounds());
     let (inputs_type, outputs_type) = (inputs.ty(subject), outputs.ty(subject));
-    let stream = if *random { quote!(__devs::Stream) } else { quote!(()) };
+    let stream = if *random { quote!(__devs::OwnStream) } else { quote!(()) };
     // A generic model's `impl Atomic` may have bounds of its own. For any other, a missing impl is
     // best reported here, once.
     let leaf = quote!(__devs::Leaf<Self, __devs::Plain>);

@@ -10,7 +10,6 @@ use super::node::{Base, Node, Place, Upward};
 use super::ports::{Envelope, RawPorts};
 use super::select::Selection;
 use super::tour::{Outline, Tour};
-use crate::random::StreamSlot;
 use crate::{Atomic, Context, HasPorts, Observer, Ports, Schedule, Stop, Time, Transition};
 
 /// An atomic model in terms of instants, which is how a wrapper such as `Probed` can add events
@@ -99,13 +98,14 @@ impl<M: HasPorts, H: Behaviour<M>> Leaf<M, H> {
             self.inputs.for_each(|message| observer.received(&snapshot, message));
             observer.before(&snapshot, kind);
         }
-        let mut cx = Context::new(now, self.last, planned, self.stream.clone());
+        let mut cx = Context::new(now, self.last, planned, mem::take(&mut self.stream));
         let replanned = H::transition(model, kind, &mut self.inputs, &mut cx);
         if kind != Transition::Internal {
             self.inputs.release();
         }
         self.last = now;
-        self.stream = cx.stream;
+        // What it replaces is the empty slot left above.
+        mem::forget(mem::replace(&mut self.stream, cx.stream));
         if replanned {
             bus.cursor().plan(id, cx.planned, now, kind != Transition::External);
         }
@@ -134,7 +134,7 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
             inputs: Default::default(),
             spare: Default::default(),
             last: M::Time::ZERO,
-            stream: StreamSlot::blank(),
+            stream: Default::default(),
         }
     }
 
@@ -186,7 +186,7 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
         let last = node.last;
         let mut out = M::Outputs::default();
         out.swap_spare(&mut node.spare);
-        H::output(model, &mut out, Context::new(now, last, now, node.stream.clone()));
+        H::output(model, &mut out, Context::new(now, last, now, Default::default()));
         // Handing the buffers straight back lets the optimizer cancel both swaps.
         let spilled = out.has_spilled();
         if !spilled {
