@@ -150,10 +150,14 @@ fn a_probe_that_sends_changes_nothing_for_its_model() {
 }
 
 #[test]
-fn an_observer_changes_nothing_and_sees_every_transition() {
-    struct Count<'a>(&'a mut usize);
+fn an_observer_changes_nothing_and_sees_every_transition_and_message() {
+    struct Count<'a>(&'a mut usize, &'a mut usize);
 
     impl Observer<f64> for Count<'_> {
+        fn received(&mut self, _: &Snapshot<'_, f64>, _: &devs_core::Message<'_>) {
+            *self.1 += 1;
+        }
+
         fn after(&mut self, _: &Snapshot<'_, f64>, kind: Transition) {
             // The default confluent transition leaves an internal event and an external one.
             *self.0 += if kind == Transition::Confluent { 2 } else { 1 };
@@ -162,10 +166,14 @@ fn an_observer_changes_nothing_and_sees_every_transition() {
 
     for seed in 1300..1330 {
         let case = Case::new(seed, spec::trio);
-        let mut count = 0;
-        let sim = case.simulator::<kernel::Trio<kernel::Atom>, _>(Count(&mut count));
+        let (mut count, mut received) = (0, 0);
+        let sim = case.simulator::<kernel::Trio<kernel::Atom>, _>(Count(&mut count, &mut received));
         let (actual, expected) = (case.actual(sim, |_, _, _| {}), case.expected());
         assert!(actual == expected, "seed {seed}");
         assert_eq!(count, expected.events.iter().flatten().count());
+        assert_eq!(
+            received,
+            expected.events.iter().flatten().map(|event| event.messages).sum::<usize>()
+        );
     }
 }

@@ -95,7 +95,9 @@ impl<M: HasPorts, H: Behaviour<M>> Leaf<M, H> {
             if kind == Transition::External { bus.cursor().planned(id, now) } else { now };
         if const { <B::Observer as Observer<M::Time>>::PRESENT } {
             let (observer, snapshot) = bus.observe(id, model.debug_state(), self.last, planned);
-            self.inputs.for_each(|message| observer.received(&snapshot, message));
+            if kind != Transition::Internal {
+                self.inputs.for_each(|message| observer.received(&snapshot, message));
+            }
             observer.before(&snapshot, kind);
         }
         let mut cx = Context::new(now, self.last, planned, mem::take(&mut self.stream));

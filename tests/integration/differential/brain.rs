@@ -9,6 +9,7 @@ pub type Message = (usize, u64);
 pub struct Event {
     pub time: f64,
     pub state: u64,
+    pub messages: usize,
 }
 
 #[derive(Debug, Clone)]
@@ -35,9 +36,9 @@ impl Brain {
         self.state.get() >> 8
     }
 
-    fn record(&mut self, time: f64) {
+    fn record(&mut self, time: f64, messages: usize) {
         self.fuel = self.fuel.saturating_sub(1);
-        self.events.push(Event { time, state: self.state.get() });
+        self.events.push(Event { time, state: self.state.get(), messages });
     }
 
     pub fn time_advance(&self) -> f64 {
@@ -57,7 +58,7 @@ impl Brain {
 
     pub fn internal(&mut self, now: f64, elapsed: f64) {
         self.absorb(elapsed.to_bits());
-        self.record(now);
+        self.record(now, 0);
     }
 
     /// Returns whether to plan anew.
@@ -68,7 +69,7 @@ impl Brain {
         }
         self.absorb(elapsed.to_bits());
         let draw = self.absorb(remaining.to_bits());
-        self.record(now);
+        self.record(now, bag.len());
         !draw.is_multiple_of(3)
     }
 }
