@@ -1,30 +1,28 @@
-//! One item for each page of the manual, whose Rust blocks then run as doctests:
-//! `#[cfg(doctest)] #[doc = include_str!("../../docs/page.md")] struct Page;`.
+//! One item for each page of the manual, whose Rust blocks then run as doctests.
 
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/console.md")]
-struct Console;
+macro_rules! pages {
+    ($($name:ident $path:literal,)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!(concat!("../../", $path))]
+        struct $name;
+    )*};
+}
 
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/real-time.md")]
-struct RealTime;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/experiments.md")]
-struct Experiments;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/long-studies.md")]
-struct LongStudies;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/model-base.md")]
-struct ModelBase;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/data.md")]
-struct Data;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/traces.md")]
-struct Traces;
+pages! {
+    Readme "README.md",
+    Architecture "docs/architecture.md",
+    Console "docs/console.md",
+    Data "docs/data.md",
+    Dsl "docs/dsl.md",
+    Embedding "docs/embedding.md",
+    Experiments "docs/experiments.md",
+    Limits "docs/limits.md",
+    LongStudies "docs/long-studies.md",
+    ModelBase "docs/model-base.md",
+    Performance "docs/performance.md",
+    Porting "docs/porting.md",
+    RealTime "docs/real-time.md",
+    Semantics "docs/semantics.md",
+    Traces "docs/traces.md",
+    Tutorial "docs/tutorial.md",
+}

@@ -13,15 +13,20 @@ const PEERS: [&str; 3] = ["xdevs-no-std", "xdevs", "nexosim"];
 fn with_peers(mut workload: Workload) -> Workload {
     let ([no_std, std, nexosim], name) = (PEERS, workload.name.clone());
     if name == "gpt" {
-        workload = workload.with(no_std, xdevs_no_std_models::gpt).with(nexosim, nexosim_models::gpt);
+        workload =
+            workload.with(no_std, xdevs_no_std_models::gpt).with(nexosim, nexosim_models::gpt);
     }
-    for (stations, end, _) in ring::SIZES.into_iter().filter(|size| name == format!("ring {}", size.0)) {
+    for (stations, end, _) in
+        ring::SIZES.into_iter().filter(|size| name == format!("ring {}", size.0))
+    {
         if stations == 8 {
             workload = workload.with(no_std, move || xdevs_no_std_models::ring8(end));
         }
         workload = workload.with(nexosim, move || nexosim_models::ring(stations, end));
     }
-    for (processes, end) in phold::SIZES.into_iter().filter(|size| name == format!("PHOLD {}", size.0)) {
+    for (processes, end) in
+        phold::SIZES.into_iter().filter(|size| name == format!("PHOLD {}", size.0))
+    {
         workload = workload.with(nexosim, move || nexosim_models::phold(processes, end));
     }
     for (_, kind, size, units) in devstone::SIZES.into_iter().filter(|size| name == size.0) {
@@ -32,8 +37,12 @@ fn with_peers(mut workload: Workload) -> Workload {
 
 fn main() {
     let filters: Vec<_> = std::env::args().skip(1).collect();
-    let is_wanted = |w: &Workload| filters.is_empty() || filters.iter().any(|text| w.name.contains(text));
-    println!("| workload | ns per unit | time against by hand | speed against `{}` |", PEERS.join("` | `"));
+    let is_wanted =
+        |w: &Workload| filters.is_empty() || filters.iter().any(|text| w.name.contains(text));
+    println!(
+        "| workload | ns per unit | time against by hand | speed against `{}` |",
+        PEERS.join("` | `")
+    );
     println!("|---|--:|--:|--:|--:|--:|");
     for workload in devs_benches::workloads().into_iter().filter(is_wanted).map(with_peers) {
         let timings = interleave(&workload, TURNS);

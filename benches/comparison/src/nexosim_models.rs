@@ -40,7 +40,8 @@ struct Generator {
 impl Generator {
     #[nexosim(init)]
     async fn init(&mut self, cx: &Context<Self>) {
-        cx.schedule_periodic_event(self.period, self.period, schedulable!(Self::send), ()).expect("it is later");
+        cx.schedule_periodic_event(self.period, self.period, schedulable!(Self::send), ())
+            .expect("it is later");
         self.send().await;
     }
 
@@ -127,7 +128,8 @@ impl Station {
         let mut rng = SplitMix64(self.rng);
         let nanos = (1e9 * service_time::<false>(&mut rng) + 0.5) as u64;
         self.rng = rng.0;
-        cx.schedule_event(Duration::from_nanos(nanos.max(1)), schedulable!(Self::finish), ()).expect("it is later");
+        cx.schedule_event(Duration::from_nanos(nanos.max(1)), schedulable!(Self::finish), ())
+            .expect("it is later");
     }
 
     #[nexosim(schedulable)]
@@ -171,7 +173,8 @@ impl Process {
         let mut rng = SplitMix64(self.rng);
         let (hold, target) = phold::draw(&mut rng, self.processes);
         self.rng = rng.0;
-        cx.schedule_event(Duration::from_nanos(hold), schedulable!(Self::send), target).expect("it is later");
+        cx.schedule_event(Duration::from_nanos(hold), schedulable!(Self::send), target)
+            .expect("it is later");
     }
 
     #[nexosim(schedulable)]
@@ -204,5 +207,7 @@ pub fn phold(processes: usize, seconds: u64) -> Run {
         hub.processes.push(output);
         bench = bench.add_model(process, mailbox, &number.to_string());
     }
-    simulate(bench.add_model(hub, to_hub, "hub"), Duration::from_secs(seconds), || UNITS.swap(0, Relaxed))
+    simulate(bench.add_model(hub, to_hub, "hub"), Duration::from_secs(seconds), || {
+        UNITS.swap(0, Relaxed)
+    })
 }

@@ -115,7 +115,10 @@ xdevs::component!(
 pub fn gpt() -> Run {
     let generator = Generator::new(Source { period: gpt::PERIOD, sigma: 0.0, sent: 0 });
     let processor = Processor::new(Work { service: gpt::SERVICE, sigma: f64::INFINITY, job: None });
-    simulate(Gpt::new(generator, processor, Transducer::new(Tally { arrived: 0, solved: 0 })), gpt::END)
+    simulate(
+        Gpt::new(generator, processor, Transducer::new(Tally { arrived: 0, solved: 0 })),
+        gpt::END,
+    )
 }
 
 pub struct Queue {
@@ -138,11 +141,16 @@ impl xdevs::Atomic for Station {
 
     fn delta_int(state: &mut Queue) {
         (state.departures, state.jobs) = (state.departures + 1, state.jobs - 1);
-        state.sigma = if state.jobs > 0 { service_time::<false>(&mut state.rng) } else { f64::INFINITY };
+        state.sigma =
+            if state.jobs > 0 { service_time::<false>(&mut state.rng) } else { f64::INFINITY };
     }
 
     fn delta_ext(state: &mut Queue, elapsed: f64, input: &Self::Input) {
-        state.sigma = if state.jobs > 0 { state.sigma - elapsed } else { service_time::<false>(&mut state.rng) };
+        state.sigma = if state.jobs > 0 {
+            state.sigma - elapsed
+        } else {
+            service_time::<false>(&mut state.rng)
+        };
         state.jobs += input.job.len() as u32;
     }
 
