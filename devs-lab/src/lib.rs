@@ -26,6 +26,8 @@ pub mod real_time;
 pub mod report;
 #[cfg(feature = "study")]
 mod study;
+#[cfg(any(feature = "study", feature = "trace"))]
+mod text;
 #[cfg(feature = "trace")]
 pub mod trace;
 

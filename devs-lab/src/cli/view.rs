@@ -10,6 +10,7 @@ use devs_core::{Builder, Description, Model, Time};
 
 use crate::graph::Graph;
 use crate::report::Report;
+use crate::study::error::with_causes;
 use crate::study::plan::{Design, Plan};
 use crate::study::{BoxError, Results, StudyError, panics};
 use crate::trace::{Filter, Trace};
@@ -195,7 +196,7 @@ impl<M: Model> View<'_, M> {
         work: impl FnOnce(Builder<M>) -> Result<R, BoxError>,
     ) -> Result<R, String> {
         let builder = || self.plan.builder(self.scenario, self.replication);
-        panics::catch(|| work(builder()?))?.map_err(|error| error.to_string())
+        panics::catch(|| work(builder()?))?.map_err(|error| with_causes(&*error))
     }
 
     fn name(&self) -> String {

@@ -9,21 +9,13 @@ use super::watch::{Watch, Watched, instant};
 use super::{Console, ConsoleError, Outcome, print};
 use crate::real_time::clock::check_scale;
 use crate::real_time::{Lateness, stops_at_start};
+use crate::study::error::with_causes;
 use crate::study::panics;
 use crate::study::plan::Plan;
 
 /// The simulator of one replication, at time 0.
 pub(super) fn build<M: Model>(plan: &Plan<M>, replication: u64) -> Result<Watched<M>, String> {
-    let builder = plan.builder(0, replication).map_err(|error| {
-        let (mut text, mut source) = (error.to_string(), error.source());
-        while let Some(cause) = source {
-            if !text.contains(&cause.to_string()) {
-                text += &format!(": {cause}");
-            }
-            source = cause.source();
-        }
-        text
-    })?;
+    let builder = plan.builder(0, replication).map_err(|error| with_causes(&*error))?;
     builder.observer(Watch::default()).build().map_err(|error| error.to_string())
 }
 

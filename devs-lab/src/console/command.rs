@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use devs_core::{Model, Ports, Time};
 
 use super::ConsoleError;
-use super::watch::printable;
+use crate::text::printable;
 
 /// What `print` shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -183,8 +183,8 @@ fn closest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a s
 /// The user's text in a message: short, and without control characters.
 fn quoted(text: &str) -> String {
     const LONGEST: usize = 40;
-    let start = printable(&text.chars().take(LONGEST).collect::<String>());
-    format!("`{start}{}`", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+    let start: String = text.chars().take(LONGEST).collect();
+    format!("`{}{}`", printable(&start), if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
 }
 
 /// The first word, and the rest without the space around it.

@@ -5,38 +5,21 @@ use std::fmt::Write;
 use devs_core::{Message, Model, Observer, Simulator, Snapshot, Time, Transition};
 
 use super::DtMode;
+use crate::text::{compact, printable, rounded};
 
 pub(super) type Watched<M> = Simulator<M, Watch>;
 
-/// A time for people: ten significant digits hide the binary error of sums such as 3.28 + 15.
 pub(super) fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
+    compact(rounded(value, 10))
 }
 
 pub(super) fn instant(time: impl Time) -> String {
     number(time.to_f64())
 }
 
-/// Spells out line breaks and terminal codes, which would upset the layout.
-pub(super) fn printable(text: &str) -> String {
-    text.chars().fold(String::new(), |mut out, c| {
-        if c.is_control() {
-            out.extend(c.escape_debug())
-        } else {
-            out.push(c)
-        }
-        out
-    })
-}
-
 /// `job: 7`, or the port alone for a message that carries nothing.
-pub(super) fn message_text(message: &Message<'_>) -> String {
-    let text = printable(&message.to_string());
+fn message_text(message: &Message<'_>) -> String {
+    let text = printable(&message.to_string()).into_owned();
     match text.split_once(": ") {
         Some((port, "()")) => port.to_owned(),
         _ => text,
@@ -70,7 +53,7 @@ struct Times {
 
 impl Line {
     fn state<T: Time>(verb: &str, model: &Snapshot<'_, T>) -> Self {
-        let shown = |state| printable(&format!("{state:?}"));
+        let shown = |state| printable(&format!("{state:?}")).into_owned();
         let text = model.state().map_or("(no Debug)".to_owned(), shown);
         let times = Times {
             lifespan: model.next_time().saturating_sub(model.last_time()).to_f64(),

@@ -7,6 +7,7 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use crate::Estimate;
+use crate::text::rounded;
 
 /// One for each curve; they differ in lightness as well as in hue.
 pub(super) const COLOURS: [(u8, u8, u8); 8] = [
@@ -196,7 +197,7 @@ pub(super) fn plot(parameter: &str, axis: &Axis<'_>, mut curves: Vec<Curve>) -> 
 
 /// Ticks are round numbers but for their binary error.
 fn tick_label(value: f64) -> String {
-    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    let rounded = rounded(value, 12);
     match rounded.abs() {
         0.0 => "0".to_owned(),
         1e-4..1e6 => rounded.to_string(),

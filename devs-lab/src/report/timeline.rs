@@ -6,6 +6,7 @@ use std::io;
 use devs_core::Time;
 use serde::Serialize;
 
+use crate::text;
 use crate::trace::phase::phase;
 use crate::trace::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
 
@@ -60,7 +61,7 @@ impl Timeline {
     /// Says in HTML what is shown, and what is not.
     pub(super) fn caption(&self) -> String {
         let Tally { events, atomics, is_cut, uncut_end, .. } = self.tally;
-        let rounded = |time: f64| format!("{time:.8e}").parse().unwrap_or(time);
+        let rounded = |time: f64| text::rounded(time, 9);
         let (start, end) = (self.start, rounded(self.end));
         if atomics == 0 {
             return "There is no atomic model to show.".to_owned();

@@ -4,7 +4,7 @@
 //! replications are needed, `schedule` runs them, `journal` keeps them, `results` sums them up,
 //! and `output` writes the sums.
 
-mod error;
+pub(crate) mod error;
 mod estimate;
 mod journal;
 mod metrics;

@@ -51,7 +51,7 @@ pub(crate) struct Declared {
 pub(crate) struct Value {
     /// The spelling in results and journals; parsing it gives the value back.
     pub(crate) text: Arc<str>,
-    /// Whether the type is a number or `bool`, which JSON and CSV write bare.
+    /// Whether the type is a number or `bool`, which JSON writes bare.
     pub(crate) literal: bool,
     data: Arc<dyn Any + Send + Sync>,
 }

@@ -2,7 +2,7 @@
 
 use devs_core::{Builder, Model, Simulator, Stop, Time};
 
-use super::error::quoted_list;
+use super::error::{quoted_list, with_causes};
 use super::metrics::{Reading, Series, batch_means};
 use super::params::Point;
 use super::schedule::{Outcome, Remote, Task};
@@ -186,12 +186,4 @@ impl<M: Model> Plan<M> {
         }
         Ok(batch_means(&ends)?)
     }
-}
-
-/// An error's text, followed by those of its sources that it does not already quote.
-fn with_causes(error: &dyn std::error::Error) -> String {
-    let causes = std::iter::successors(error.source(), |cause| cause.source());
-    causes.map(ToString::to_string).fold(error.to_string(), |text, cause| {
-        if text.contains(&cause) { text } else { format!("{text}: {cause}") }
-    })
 }

@@ -1,11 +1,11 @@
 //! Cadmium's log: a row for each output and for each new state.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use devs_core::Time;
 
 use super::sink::{Actor, At, Sent, Sink, State, Step};
+use crate::text::inert;
 
 pub(super) struct Csv<W: Write>(csv::Writer<W>);
 
@@ -18,15 +18,6 @@ impl<W: Write> Csv<W> {
         let (time, id) = (at.time.to_string(), at.actor.id.to_string());
         let data = inert(data.unwrap_or(""));
         Ok(self.0.write_record([&*time, &id, &at.actor.path, port, &data])?)
-    }
-}
-
-/// Keeps a spreadsheet from running the text as a formula.
-fn inert(text: &str) -> Cow<'_, str> {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err() {
-        format!("'{text}").into()
-    } else {
-        text.into()
     }
 }
 

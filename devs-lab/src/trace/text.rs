@@ -1,15 +1,18 @@
-use std::fmt::{self, Display, Write as _};
+//! A trace for people to read.
+
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use devs_core::Time;
 
 use super::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
+use crate::text::printable;
 
 pub(super) struct Text<W>(pub(super) W);
 
 impl<W: Write> Text<W> {
     fn state<T: Time>(&mut self, label: &str, state: &State<T>) -> io::Result<()> {
-        writeln!(self.0, "    {label:6}  {}", OneLine(&state.text))?;
+        writeln!(self.0, "    {label:6}  {}", one_line(&state.text))?;
         if state.next.is_finite() {
             writeln!(self.0, "    next    {}", state.next)
         } else {
@@ -29,7 +32,7 @@ impl<W: Write, T: Time> Sink<T> for Text<W> {
     }
 
     fn output(&mut self, at: At<'_, T>, message: &Sent) -> io::Result<()> {
-        let (port, value) = (message.address(), OneLine(&message.value));
+        let (port, value) = (message.address(), one_line(&message.value));
         writeln!(self.0, "{}  {}  output {port}: {value}", at.time, at.actor.path)
     }
 
@@ -40,9 +43,9 @@ impl<W: Write, T: Time> Sink<T> for Text<W> {
             "{}  {}  {}, elapsed {}",
             at.time, at.actor.path, step.kind, step.elapsed
         )?;
-        writeln!(self.0, "    before  {}", OneLine(&step.before))?;
+        writeln!(self.0, "    before  {}", one_line(&step.before))?;
         step.inputs.iter().try_for_each(|input| {
-            writeln!(self.0, "    input   {}: {}", input.address(), OneLine(&input.value))
+            writeln!(self.0, "    input   {}: {}", input.address(), one_line(&input.value))
         })
     }
 
@@ -61,17 +64,6 @@ impl<W: Write, T: Time> Sink<T> for Text<W> {
 }
 
 /// A hand-written `Debug` can hold line breaks and terminal codes.
-struct OneLine<'a>(&'a Option<String>);
-
-impl Display for OneLine<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = self.0.as_deref().unwrap_or(UNSHOWN);
-        if !text.contains(char::is_control) {
-            return f.write_str(text);
-        }
-        text.chars().try_for_each(|c| match c.is_control() {
-            true => write!(f, "{}", c.escape_debug()),
-            false => f.write_char(c),
-        })
-    }
+fn one_line(text: &Option<String>) -> Cow<'_, str> {
+    printable(text.as_deref().unwrap_or(UNSHOWN))
 }

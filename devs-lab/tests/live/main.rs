@@ -1,6 +1,5 @@
 //! Real time and the console.
 
-#[cfg(feature = "cli")]
 mod console;
 mod fake_clock;
 mod models;

@@ -1,6 +1,7 @@
 //! Results as CSV.
 
 use crate::study::{Estimate, Results};
+use crate::text::inert;
 
 const COLUMNS: [&str; 5] = ["metric", "mean", "ci_low", "ci_high", "n"];
 const DIFFERENCE_COLUMNS: [&str; 4] =
@@ -17,18 +18,15 @@ impl Results {
         }
         let params = self.design.params.declared().iter().map(|param| match &*param.name {
             name if columns.contains(&name) => format!("param_{name}"),
-            name => as_text(name),
+            name => inert(name).into_owned(),
         });
         let mut rows: Vec<Vec<String>> =
             vec![params.chain(columns.iter().map(|&column| column.to_owned())).collect()];
 
         for (index, scenario) in self.scenarios().iter().enumerate() {
             for name in self.metric_names() {
-                let values = scenario.point.settings().iter().map(|setting| &setting.value);
-                let mut row: Vec<_> = values
-                    .map(|v| if v.literal { v.text.to_string() } else { as_text(&v.text) })
-                    .collect();
-                row.push(as_text(name));
+                let texts = scenario.params().map(|(_, value)| value).chain([name]);
+                let mut row: Vec<_> = texts.map(|text| inert(text).into_owned()).collect();
                 row.extend(cells(scenario.metric(name)));
                 match self.baseline_of(index) {
                     Some(baseline) => row.extend(cells(scenario.difference(baseline, name))),
@@ -52,10 +50,4 @@ fn cells(estimate: Option<Estimate>) -> [String; 4] {
     let (low, high) = estimate.and_then(|estimate| estimate.interval()).unzip();
     let n = estimate.map_or(0, |estimate| estimate.n());
     [number(estimate.map(|estimate| estimate.mean())), number(low), number(high), n.to_string()]
-}
-
-/// Marks text that a spreadsheet would otherwise run as a formula.
-fn as_text(text: &str) -> String {
-    let formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if formula { format!("'{text}") } else { text.to_owned() }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::study::{Estimate, Results, Scenario};
+use crate::text::{compact, printable, rounded};
 
 /// A table with a column for each metric is turned to a row for each when it grows past this.
 const MAX_WIDTH: usize = 120;
@@ -36,8 +37,8 @@ impl fmt::Display for Results {
         if let Some((name, value)) = &self.design.settings.baseline
             && !differences.is_empty()
         {
-            let title = printable(&format!("Paired differences from {name}={value}"));
-            write!(f, "\n{title}\n\n{}", self.table(&differences))?;
+            let title = format!("Paired differences from {name}={value}");
+            write!(f, "\n{}\n\n{}", printable(&title), self.table(&differences))?;
         }
         Ok(())
     }
@@ -68,7 +69,7 @@ impl Results {
                 caption += &format!(", {}={}", param.name, only.text);
             }
         }
-        printable(&caption)
+        printable(&caption).into_owned()
     }
 
     fn table(&self, lines: &[Line]) -> String {
@@ -76,7 +77,7 @@ impl Results {
         let declared = self.design.params.declared();
         let swept = || (0..declared.len()).filter(|&param| declared[param].values.len() > 1);
         let sequential = !settings.precision.is_empty();
-        let plain = |text: &str| (printable(text), String::new());
+        let plain = |text: &str| (printable(text).into_owned(), String::new());
 
         let mut head: Vec<_> = swept().map(|param| &*declared[param].name).collect();
         head.extend(sequential.then_some("replications"));
@@ -134,15 +135,10 @@ fn decimals(value: f64, digits: u8) -> usize {
 }
 
 fn six_digits(value: f64) -> String {
-    let rounded: f64 = match value.abs() {
+    compact(match value.abs() {
         1e5..1e15 => value.round(),
-        _ => format!("{value:.5e}").parse().unwrap_or(value),
-    };
-    if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
+        _ => rounded(value, 6),
+    })
 }
 
 fn layout<'a>(head: impl Iterator<Item = &'a str>, rows: Vec<Vec<Cell>>) -> String {
@@ -154,7 +150,7 @@ fn layout<'a>(head: impl Iterator<Item = &'a str>, rows: Vec<Vec<Cell>>) -> Stri
         let total = width(&title).max(left + right);
         let texts = cells().map(|(value, rest)| format!("{value:>left$}{rest:right$}"));
         let gap = if column == 0 { "" } else { GAP };
-        for (line, text) in lines.iter_mut().zip([title].into_iter().chain(texts)) {
+        for (line, text) in lines.iter_mut().zip([title.into_owned()].into_iter().chain(texts)) {
             *line += &format!("{gap}{text:>total$}");
         }
     }
@@ -163,10 +159,4 @@ fn layout<'a>(head: impl Iterator<Item = &'a str>, rows: Vec<Vec<Cell>>) -> Stri
 
 fn width(text: &str) -> usize {
     text.chars().count()
-}
-
-/// Spells out control characters, which would break the layout or steer a terminal.
-fn printable(text: &str) -> String {
-    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    text.chars().map(spell).collect()
 }
