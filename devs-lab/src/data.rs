@@ -1,7 +1,7 @@
 //! Recorded data from CSV files: arrivals to replay, and columns of numbers.
 //!
 //! [`Csv`] works out how a file was saved: its encoding, separator, header row, decimal mark and
-//! date order. Where the file leaves one of these open, reading it is an [`Error`] that names the
+//! date order. Where the file leaves one of these open, reading it is an [`DataError`] that names the
 //! line, the column and the option that settles it.
 //!
 //! ```no_run
@@ -10,7 +10,7 @@
 //! let calls = Csv::new("calls.csv");
 //! let durations: Vec<f64> = calls.numbers("duration")?;
 //! let source: Replay<f64> = calls.replay("arrival", |row| row.number("duration"))?;
-//! # Ok::<(), devs_lab::data::Error>(())
+//! # Ok::<(), devs_lab::data::DataError>(())
 //! ```
 
 mod arrivals;
@@ -27,7 +27,7 @@ use std::path::PathBuf;
 use devs_core::{Time, Unit};
 
 pub use arrivals::Row;
-pub use error::Error;
+pub use error::DataError;
 pub use moment::DateOrder;
 pub use number::DecimalMark;
 pub use replay::{Replay, ReplayInputs, ReplayOutputs};
@@ -108,7 +108,7 @@ impl Csv {
     ///
     /// If the file cannot be read, lacks the column or has no rows, or a cell is empty, ambiguous
     /// or not a finite number.
-    pub fn numbers(&self, column: &str) -> Result<Vec<f64>, Error> {
+    pub fn numbers(&self, column: &str) -> Result<Vec<f64>, DataError> {
         let table = Table::survey(self, column)?;
         let mut records = table.records()?;
         let mut numbers = Vec::new();
@@ -130,8 +130,8 @@ impl Csv {
     pub fn replay<M: Clone, T: Time>(
         &self,
         time_column: &str,
-        message: impl Fn(&Row<'_>) -> Result<M, Error> + Send + Sync + 'static,
-    ) -> Result<Replay<M, T>, Error> {
+        message: impl Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync + 'static,
+    ) -> Result<Replay<M, T>, DataError> {
         Replay::new(Table::survey(self, time_column)?, message)
     }
 }

@@ -3,7 +3,7 @@
 //! | feature | default | gives |
 //! |---|---|---|
 //! | `study` | on | `Study`: replications, sweeps, confidence intervals and a journal |
-//! | `cli` | on | `Study::main` and `Cli`: a study's command line |
+//! | `cli` | on | `Study::main`: a study's command line |
 //! | `console` | on | `console`: step, run and inspect a model by commands |
 //! | `data` | on | `data`: arrivals to replay and samples, from CSV files |
 //! | `trace` | on | `trace`: a run as text, JSON Lines, VCD or CSV |
@@ -12,6 +12,20 @@
 //! | `mpi` | off | the command line shares its study among the ranks of `mpirun` |
 //!
 //! [`real_time`] needs no feature.
+
+/// Makes a type with a `Display` an error. `?` in `main` and `unwrap` print the `Debug` form, so
+/// that is the message too.
+macro_rules! impl_error {
+    ($error:ty) => {
+        impl std::fmt::Debug for $error {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(self, f)
+            }
+        }
+
+        impl std::error::Error for $error {}
+    };
+}
 
 #[cfg(feature = "cli")]
 mod cli;
@@ -31,8 +45,6 @@ mod text;
 #[cfg(feature = "trace")]
 pub mod trace;
 
-#[cfg(feature = "cli")]
-pub use cli::Cli;
 #[cfg(feature = "study")]
 pub use study::{
     BoxError, Estimate, Failure, Metrics, Param, Params, Precision, Results, Run, Scenario, Study,

@@ -13,9 +13,9 @@
 //! use devs_lab::trace::Filter;
 //!
 //! let builder = Simulator::builder(Timer);
-//! let report = Report::record(builder, &Filter::new(), |sim| sim.run_until(10.0))?;
+//! let report = Report::record(builder, Filter::new(), |sim| sim.run_until(10.0))?;
 //! assert!(report.title("A timer").to_html().contains("<h1>A timer</h1>"));
-//! # Ok::<(), devs_lab::trace::Error>(())
+//! # Ok::<(), devs_lab::trace::TraceError>(())
 //! ```
 
 mod metrics;
@@ -31,7 +31,7 @@ use devs_core::{Builder, Model, Simulator};
 use crate::Results;
 use crate::graph::{self, Graph};
 use crate::trace::recorder::Session;
-use crate::trace::{Error, Filter, Recorder};
+use crate::trace::{Filter, Recorder, TraceError};
 use timeline::Timeline;
 
 /// What the page shows.
@@ -59,11 +59,11 @@ impl Report {
     /// up to its error, return `Ok` from `run` all the same.
     pub fn record<M: Model, R>(
         builder: Builder<M>,
-        filter: &Filter,
+        filter: Filter,
         run: impl FnOnce(&mut Simulator<M, Recorder<'_, M::Time>>) -> Result<R, devs_core::Error>,
-    ) -> Result<Self, Error> {
-        let (report, outcome) = Self::record_with(builder, filter, |session| session.drive(run))?;
-        outcome.map_err(|source| Error::Write { path: None, source })??;
+    ) -> Result<Self, TraceError> {
+        let (report, outcome) = Self::record_with(builder, &filter, |session| session.drive(run))?;
+        outcome.map_err(|source| TraceError::Write { path: None, source })??;
         Ok(report)
     }
 
@@ -71,7 +71,7 @@ impl Report {
         builder: Builder<M>,
         filter: &Filter,
         drive: impl FnOnce(Session<'_, M>) -> R,
-    ) -> Result<(Self, R), Error> {
+    ) -> Result<(Self, R), TraceError> {
         let mut timeline = Timeline::new(filter.from);
         let session = Session::new(builder, filter, || Ok(Box::new(&mut timeline)))?;
         let title = session.description.models()[0].name().to_owned();

@@ -16,7 +16,7 @@
 //!     .filter(Filter::new().window(4.0, 6.0))
 //!     .record(Simulator::builder(Timer), |sim| sim.run_until(10.0))?;
 //! assert!(String::from_utf8_lossy(&text).contains("5  Timer  output tick: ()"));
-//! # Ok::<(), devs_lab::trace::Error>(())
+//! # Ok::<(), devs_lab::trace::TraceError>(())
 //! ```
 
 mod csv;
@@ -40,7 +40,7 @@ pub use recorder::Recorder;
 use sink::Sink;
 
 /// The form of a trace.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
     /// For reading: the time, the state before, the event and the state after. `.txt` or `.log`.
@@ -54,14 +54,14 @@ pub enum Format {
 }
 
 impl Format {
-    fn of(path: &Path) -> Result<Self, Error> {
+    fn of(path: &Path) -> Result<Self, TraceError> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         match extension.to_str() {
             Some("txt" | "log") => Ok(Self::Text),
             Some("jsonl" | "ndjson") => Ok(Self::JsonLines),
             Some("vcd") => Ok(Self::Vcd),
             Some("csv") => Ok(Self::Csv),
-            _ => Err(Error::Setting(format!(
+            _ => Err(TraceError::Setting(format!(
                 "{}: a trace's file must end in .txt, .log, .jsonl, .ndjson, .vcd or .csv",
                 path.display()
             ))),
@@ -89,7 +89,7 @@ impl<'a> Trace<'a> {
     /// # Errors
     ///
     /// An unknown extension.
-    pub fn to_file(path: impl Into<PathBuf>) -> Result<Self, Error> {
+    pub fn to_file(path: impl Into<PathBuf>) -> Result<Self, TraceError> {
         let path = path.into();
         Ok(Self { format: Format::of(&path)?, target: Target::File(path), filter: Filter::new() })
     }
@@ -117,7 +117,7 @@ impl<'a> Trace<'a> {
         self,
         builder: Builder<M>,
         run: impl FnOnce(&mut Simulator<M, Recorder<'a, M::Time>>) -> Result<R, devs_core::Error>,
-    ) -> Result<R, Error> {
+    ) -> Result<R, TraceError> {
         self.record_with(builder, |session| session.drive(run))
     }
 
@@ -125,13 +125,13 @@ impl<'a> Trace<'a> {
         self,
         builder: Builder<M>,
         drive: impl FnOnce(recorder::Session<'a, M>) -> recorder::Outcome<R>,
-    ) -> Result<R, Error> {
+    ) -> Result<R, TraceError> {
         let Self { target, format, filter } = self;
         let path = match &target {
             Target::File(path) => Some(path.clone()),
             Target::Writer(_) => None,
         };
-        let failed = |source| Error::Write { path: path.clone(), source };
+        let failed = |source| TraceError::Write { path: path.clone(), source };
         let open = || sink(target, format, filter.to).map_err(failed);
         let session = recorder::Session::new(builder, &filter, open)?;
         Ok(drive(session).map_err(failed)??)
@@ -166,9 +166,8 @@ impl fmt::Debug for Trace<'_> {
 }
 
 /// Why a run could not be recorded.
-#[derive(Debug)]
 #[non_exhaustive]
-pub enum Error {
+pub enum TraceError {
     /// An unknown extension, a path that names no model, or a backward window.
     Setting(String),
     /// The trace is incomplete.
@@ -183,13 +182,13 @@ pub enum Error {
     Simulation(devs_core::Error),
 }
 
-impl From<devs_core::Error> for Error {
+impl From<devs_core::Error> for TraceError {
     fn from(error: devs_core::Error) -> Self {
         Self::Simulation(error)
     }
 }
 
-impl fmt::Display for Error {
+impl fmt::Display for TraceError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Setting(text) => f.write_str(text),
@@ -202,4 +201,4 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl_error!(TraceError);

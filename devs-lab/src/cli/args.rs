@@ -71,9 +71,12 @@ pub(super) enum Format {
 }
 
 impl StudyArgs {
-    /// Adds what only the program knows to `--help`: its defaults and its parameters.
+    /// Adds what only the program knows to `--help`: its purpose, defaults and parameters.
     pub(super) fn describe<M: Model>(mut command: Command, study: &Study<M>) -> Command {
         let settings = &study.settings;
+        if let Some(about) = &settings.about {
+            command = command.about(about.clone());
+        }
         let defaults = [
             ("replications", Some(settings.replications.to_string())),
             ("until", settings.until.map(|until| until.to_string())),

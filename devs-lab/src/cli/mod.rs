@@ -4,11 +4,11 @@ mod args;
 mod console;
 #[cfg(feature = "mpi")]
 mod mpi;
-pub(crate) mod progress;
+mod progress;
 mod view;
 
 use std::ffi::OsString;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -25,7 +25,7 @@ use crate::study::{Results, Scenario, Study, StudyError, panics};
 /// How many different causes of failure are printed for one scenario.
 const MAX_CAUSES: usize = 5;
 
-// Each tool keeps its flags in a struct of its own, flattened here and used in `Cli::dispatch`.
+// Each tool keeps its flags in a struct of its own, flattened here and used in `Study::dispatch`.
 #[derive(Debug, Parser)]
 #[command(about = "Runs a simulation study and prints each metric with its confidence interval")]
 struct Flags {
@@ -38,48 +38,27 @@ struct Flags {
 }
 
 impl<M: Model> Study<M> {
+    /// The first line of `--help`.
+    pub fn about(mut self, text: &str) -> Self {
+        self.settings.about = Some(text.to_owned());
+        self
+    }
+
     /// Runs the study as the program's `main`: reads the command line, whose flags override the
-    /// settings made so far, and prints the results. [`Cli`] does the same with options.
+    /// settings made so far, and prints the results.
     ///
     /// The exit code is 0 on success; 1 if a replication failed, a precision was not reached or a
     /// file could not be used; and 2 for a bad flag or setting.
     #[must_use = "return the exit code from `main`"]
     pub fn main(self) -> ExitCode {
-        Cli::new(self).main()
-    }
-}
-
-/// A study's command line, for a program that wants more than [`Study::main`] gives.
-#[must_use = "a command line does nothing until `main` is called"]
-pub struct Cli<M: Model> {
-    study: Study<M>,
-    about: Option<String>,
-    args: Option<Vec<OsString>>,
-}
-
-impl<M: Model> Cli<M> {
-    /// The command line of `study`, whose settings become the defaults.
-    pub fn new(study: Study<M>) -> Self {
-        Self { study, about: None, args: None }
+        self.main_from(std::env::args_os().skip(1))
     }
 
-    /// The first line of `--help`.
-    pub fn about(mut self, text: &str) -> Self {
-        self.about = Some(text.to_owned());
-        self
-    }
-
-    /// Reads these arguments, which do not include the program's name, instead of the process's.
-    /// A program with flags of its own passes on the rest this way.
-    pub fn args(mut self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        self.args = Some(args.into_iter().map(Into::into).collect());
-        self
-    }
-
-    /// Does what the arguments ask, and gives the exit code described at [`Study::main`].
+    /// As [`main`](Self::main), from these arguments, which do not include the program's name. A
+    /// program with flags of its own passes on the rest this way.
     #[must_use = "return the exit code from `main`"]
-    pub fn main(self) -> ExitCode {
-        let flags = match self.parse() {
+    pub fn main_from(self, args: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+        let flags = match self.parse(args.into_iter().map(Into::into)) {
             Ok(flags) => flags,
             Err(help_or_error) => {
                 let _ = help_or_error.print();
@@ -92,19 +71,14 @@ impl<M: Model> Cli<M> {
         })
     }
 
-    fn parse(&self) -> Result<Flags, clap::Error> {
-        let mut command = StudyArgs::describe(Flags::command(), &self.study);
-        if let Some(about) = &self.about {
-            command = command.about(about.clone());
-        }
-        let mut own = std::env::args_os();
-        let program = own.next().unwrap_or_default();
-        let args = self.args.clone().unwrap_or_else(|| own.collect());
+    fn parse(&self, args: impl Iterator<Item = OsString>) -> Result<Flags, clap::Error> {
+        let command = StudyArgs::describe(Flags::command(), self);
+        let program = std::env::args_os().next().unwrap_or_default();
         Flags::from_arg_matches(&command.try_get_matches_from([program].into_iter().chain(args))?)
     }
 
     fn dispatch(self, flags: &Flags) -> Result<ExitCode, StudyError> {
-        let study = flags.study.apply(self.study)?;
+        let study = flags.study.apply(self)?;
         if flags.console.console {
             return console::main(study);
         }
@@ -124,12 +98,6 @@ impl<M: Model> Cli<M> {
         problems.extend(view.write_report(&results));
         problems.iter().for_each(|problem| tell("error", problem));
         Ok(if problems.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-    }
-}
-
-impl<M: Model> fmt::Debug for Cli<M> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Cli").field("study", &self.study).finish_non_exhaustive()
     }
 }
 

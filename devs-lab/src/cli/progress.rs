@@ -7,10 +7,10 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use crate::study::stages::Progress;
 
 /// Shows a study's progress on stderr if that is a terminal, and clears it when dropped.
-pub(crate) struct Bar(ProgressBar);
+pub(super) struct Bar(ProgressBar);
 
 impl Bar {
-    pub(crate) fn new() -> Self {
+    pub(super) fn new() -> Self {
         let template = "{wide_bar} {pos}/{len} replications, {elapsed} gone, about {eta} left";
         let style = ProgressStyle::with_template(template).expect("the template is well formed");
         Self(ProgressBar::new(0).with_style(style).with_finish(ProgressFinish::AndClear))

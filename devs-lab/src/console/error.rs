@@ -6,7 +6,7 @@ use std::io;
 use crate::StudyError;
 
 /// Why a command was refused, or a run could not go on. The console stays usable after either.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct ConsoleError {
     message: String,
     pub(super) class: Class,
@@ -54,4 +54,4 @@ impl Display for ConsoleError {
     }
 }
 
-impl std::error::Error for ConsoleError {}
+impl_error!(ConsoleError);

@@ -143,14 +143,14 @@ impl<M: Model> Console<M> {
 
     /// Writes to `writer` instead of standard output.
     #[must_use]
-    pub fn with_output(mut self, writer: impl Write + 'static) -> Self {
+    pub fn output(mut self, writer: impl Write + 'static) -> Self {
         self.screen = Box::new(Plain { writer, is_terminal: false });
         self
     }
 
     /// Keeps time by `clock` instead of the system's.
     #[must_use]
-    pub fn with_clock(mut self, clock: impl Clock) -> Self {
+    pub fn clock(mut self, clock: impl Clock) -> Self {
         self.clock = Box::new(clock);
         self
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Error;
+use super::DataError;
 use super::error::quote;
 use super::moment::Moment;
 use super::records::{Record, Records, trim};
@@ -37,7 +37,7 @@ impl Row<'_> {
     /// # Errors
     ///
     /// If there is no such column, or the cell is empty, ambiguous or not a finite number.
-    pub fn number(&self, column: &str) -> Result<f64, Error> {
+    pub fn number(&self, column: &str) -> Result<f64, DataError> {
         self.table.number(self.record, self.position(column)?)
     }
 
@@ -47,7 +47,7 @@ impl Row<'_> {
     ///
     /// If there is no such column, or the cell is in a code page that
     /// [`Csv::encoding`](super::Csv::encoding) did not name.
-    pub fn text(&self, column: &str) -> Result<&str, Error> {
+    pub fn text(&self, column: &str) -> Result<&str, DataError> {
         let text = str::from_utf8(self.record.bytes(self.position(column)?));
         text.map(trim).map_err(|_| {
             let cause =
@@ -58,18 +58,18 @@ impl Row<'_> {
 
     /// An error of your own about a cell. `cause` continues a sentence that starts with the cell:
     /// `row.refuse("class", "is neither gold nor silver")`.
-    pub fn refuse(&self, column: &str, cause: impl fmt::Display) -> Error {
+    pub fn refuse(&self, column: &str, cause: impl fmt::Display) -> DataError {
         match self.position(column) {
             Ok(column) => self.table.refuse(self.record, column, cause),
             Err(error) => error,
         }
     }
 
-    pub(super) fn refuse_time(&self, cause: impl fmt::Display) -> Error {
+    pub(super) fn refuse_time(&self, cause: impl fmt::Display) -> DataError {
         self.table.refuse(self.record, self.table.key_column, cause)
     }
 
-    fn position(&self, column: &str) -> Result<usize, Error> {
+    fn position(&self, column: &str) -> Result<usize, DataError> {
         self.table.header.position(&self.table.csv, column)
     }
 }
@@ -92,10 +92,10 @@ pub(super) struct Arrivals {
 }
 
 impl Arrivals {
-    pub(super) fn open(table: Arc<Table>) -> Result<Self, Error> {
+    pub(super) fn open(table: Arc<Table>) -> Result<Self, DataError> {
         let origin = table.csv.origin.as_deref().map(|origin| {
             table.moment(origin.trim()).map_err(|cause| {
-                Error::new(&table.csv.path, format!("the origin {} {cause}", quote(origin)))
+                DataError::new(&table.csv.path, format!("the origin {} {cause}", quote(origin)))
             })
         });
         Ok(Self {
@@ -108,14 +108,14 @@ impl Arrivals {
     }
 
     /// Rows appended since the survey are left out, so that every replication sees the same ones.
-    pub(super) fn next(&mut self) -> Result<Option<Row<'_>>, Error> {
+    pub(super) fn next(&mut self) -> Result<Option<Row<'_>>, DataError> {
         let table = &*self.table;
         if self.read == table.rows {
             return Ok(None);
         }
         let Some(record) = self.records.next_filled()? else {
             let cause = format!("the file had {} rows and now has {}", table.rows, self.read);
-            return Err(Error::new(&table.csv.path, cause));
+            return Err(DataError::new(&table.csv.path, cause));
         };
         let refuse = |cause: String| table.refuse(record, table.key_column, cause);
         let moment = table.moment(&record.cell(table.key_column)).map_err(refuse)?;

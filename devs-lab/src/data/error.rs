@@ -3,14 +3,14 @@ use std::path::{Path, PathBuf};
 
 /// Why a file could not be read: `calls.csv, line 7, column 3 (duration): "n/a" is not a number`.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Error {
+pub struct DataError {
     path: PathBuf,
     line: Option<u64>,
     column: Option<(usize, String)>,
     cause: String,
 }
 
-impl Error {
+impl DataError {
     pub(super) fn new(path: &Path, cause: impl fmt::Display) -> Self {
         Self { path: path.to_owned(), line: None, column: None, cause: cause.to_string() }
     }
@@ -36,7 +36,7 @@ impl Error {
     }
 }
 
-impl fmt::Display for Error {
+impl fmt::Display for DataError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.path.display())?;
         if let Some(line) = self.line {
@@ -52,14 +52,7 @@ impl fmt::Display for Error {
     }
 }
 
-// `?` in `main` and `unwrap` print this form, so it is the message too.
-impl fmt::Debug for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-impl std::error::Error for Error {}
+impl_error!(DataError);
 
 /// A cell as a message shows it: short, and with control characters escaped.
 pub(super) fn quote(cell: &str) -> String {

@@ -4,7 +4,7 @@ use encoding_rs::Encoding;
 
 use super::error::quote;
 use super::records::{Record, Records, trim};
-use super::{Csv, Error};
+use super::{Csv, DataError};
 
 /// On a tie the first wins. A lone column thus keeps its commas, which are decimal marks.
 const SEPARATORS: [u8; 4] = *b";,\t|";
@@ -65,7 +65,7 @@ fn fold(name: &str) -> String {
 }
 
 impl Header {
-    pub(super) fn find(csv: &Csv, column: &str) -> Result<Self, Error> {
+    pub(super) fn find(csv: &Csv, column: &str) -> Result<Self, DataError> {
         let mut search = Search::default();
         let mut failure = None;
         for separator in SEPARATORS {
@@ -79,7 +79,7 @@ impl Header {
             (Some(header), ..) => Ok(header),
             (None, Some(error), _) => Err(error),
             (None, None, Some(widest)) => Err(widest.lacks(csv, column)),
-            (None, None, None) => Err(Error::new(&csv.path, "the file is empty")),
+            (None, None, None) => Err(DataError::new(&csv.path, "the file is empty")),
         }
     }
 
@@ -97,7 +97,7 @@ impl Header {
         (0..self.names.len()).filter(move |&column| self.names[column].readings.contains(&folded))
     }
 
-    pub(super) fn position(&self, csv: &Csv, name: &str) -> Result<usize, Error> {
+    pub(super) fn position(&self, csv: &Csv, name: &str) -> Result<usize, DataError> {
         // Rows ask for their columns by name, so the usual spelling is found without allocating.
         let mut exact = (0..self.names.len()).filter(|&column| self.names[column].shown == name);
         if let (Some(column), None) = (exact.next(), exact.next()) {
@@ -109,19 +109,19 @@ impl Header {
             (None, _) => Err(self.lacks(csv, name)),
             (Some(first), Some(second)) => {
                 let cause = format!("column {} has this name too; rename one", first + 1);
-                Err(Error::new(&csv.path, cause).on_line(self.line).in_column(second, name))
+                Err(DataError::new(&csv.path, cause).on_line(self.line).in_column(second, name))
             }
         }
     }
 
-    fn lacks(&self, csv: &Csv, name: &str) -> Error {
+    fn lacks(&self, csv: &Csv, name: &str) -> DataError {
         let mut names: Vec<_> = self.names.iter().take(30).map(|n| quote(&n.shown)).collect();
         if self.names.len() > names.len() {
             names.push("…".into());
         }
         let cause =
             format!("no column is named {}; the header has {}", quote(name), names.join(", "));
-        Error::new(&csv.path, cause).on_line(self.line)
+        DataError::new(&csv.path, cause).on_line(self.line)
     }
 }
 
@@ -133,7 +133,7 @@ struct Search {
 }
 
 impl Search {
-    fn scan(&mut self, mut records: Records, separator: u8, name: &str) -> Result<(), Error> {
+    fn scan(&mut self, mut records: Records, separator: u8, name: &str) -> Result<(), DataError> {
         let mut candidate: Option<(Header, usize)> = None;
         for _ in 0..MAX_ROWS_ABOVE {
             let record = match records.next_filled() {

@@ -20,7 +20,8 @@ const MONTHS: [&str; 12] = [
 ];
 
 /// Which comes first in a date that ends with its year.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum DateOrder {
     /// `31/01/2024`
     DayFirst,

@@ -1,7 +1,8 @@
 //! Numbers as spreadsheets write them.
 
 /// The character between a number's whole part and its fraction.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum DecimalMark {
     /// `1,234.5`
     Point,

@@ -9,7 +9,7 @@ use csv_core::ReadRecordResult;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{Csv, Error};
+use super::{Csv, DataError};
 
 const MAX_ROW_BYTES: usize = 1 << 20;
 
@@ -73,10 +73,10 @@ pub(super) struct Records {
 }
 
 impl Records {
-    pub(super) fn open(csv: &Csv, separator: u8) -> Result<Self, Error> {
+    pub(super) fn open(csv: &Csv, separator: u8) -> Result<Self, DataError> {
         Ok(Self {
             path: csv.path.clone(),
-            input: BufReader::new(decode(csv).map_err(|cause| Error::new(&csv.path, cause))?),
+            input: BufReader::new(decode(csv).map_err(|cause| DataError::new(&csv.path, cause))?),
             parser: csv_core::ReaderBuilder::new().delimiter(separator).build(),
             separator,
             lines: LineCounter::default(),
@@ -86,10 +86,12 @@ impl Records {
     }
 
     /// The next row that has anything in it.
-    pub(super) fn next_filled(&mut self) -> Result<Option<&Record>, Error> {
+    pub(super) fn next_filled(&mut self) -> Result<Option<&Record>, DataError> {
         loop {
             let found = self.read();
-            if !found.map_err(|cause| Error::new(&self.path, cause).on_line(self.record.line))? {
+            if !found
+                .map_err(|cause| DataError::new(&self.path, cause).on_line(self.record.line))?
+            {
                 return Ok(None);
             }
             if self.record.last_filled().is_some() {

@@ -3,14 +3,14 @@ use std::sync::Arc;
 
 use devs_core::prelude::*;
 
-use super::Error;
+use super::DataError;
 use super::arrivals::{Arrivals, Row};
 use super::table::Table;
 
 /// Bounds memory for a file in which very many rows share a time.
 const MAX_ROWS_IN_A_ROUND: usize = 4096;
 
-type Convert<M> = dyn Fn(&Row<'_>) -> Result<M, Error> + Send + Sync;
+type Convert<M> = dyn Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync;
 
 /// An atomic model that sends one message for each row of a file, at that row's time. It is made
 /// by [`Csv::replay`](super::Csv::replay).
@@ -41,8 +41,8 @@ pub struct Replay<M: Clone, T: Time = f64> {
 impl<M: Clone, T: Time> Replay<M, T> {
     pub(super) fn new(
         table: Table,
-        convert: impl Fn(&Row<'_>) -> Result<M, Error> + Send + Sync + 'static,
-    ) -> Result<Self, Error> {
+        convert: impl Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync + 'static,
+    ) -> Result<Self, DataError> {
         let replay = Self {
             table: Arc::new(table),
             convert: Arc::new(convert),
@@ -68,7 +68,7 @@ impl<M: Clone, T: Time> Replay<M, T> {
         self.sent
     }
 
-    fn read_row(&mut self) -> Result<Option<(T, M)>, Error> {
+    fn read_row(&mut self) -> Result<Option<(T, M)>, DataError> {
         let arrivals = match &mut self.arrivals {
             Some(arrivals) => arrivals,
             unopened => {
@@ -89,7 +89,7 @@ impl<M: Clone, T: Time> Replay<M, T> {
         Ok(Some((time, (self.convert)(&row)?)))
     }
 
-    fn load_due(&mut self) -> Result<(), Error> {
+    fn load_due(&mut self) -> Result<(), DataError> {
         if self.read == 0 {
             self.ahead = self.read_row()?;
         }

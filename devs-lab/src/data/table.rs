@@ -9,7 +9,7 @@ use super::header::Header;
 use super::moment::{self, DateOrder, Moment, WrittenDate};
 use super::number::{DecimalMark, Number};
 use super::records::{Record, Records};
-use super::{Csv, Error};
+use super::{Csv, DataError};
 
 const SUMMARY_WORDS: [&str; 10] = [
     "total",
@@ -37,7 +37,7 @@ pub(super) struct Table {
 
 impl Table {
     /// Reads the whole file: the cell that explains `1,234` or `01/02/2024` may be the last.
-    pub(super) fn survey(csv: &Csv, key_column: &str) -> Result<Self, Error> {
+    pub(super) fn survey(csv: &Csv, key_column: &str) -> Result<Self, DataError> {
         let header = Header::find(csv, key_column)?;
         let mut table = Self {
             csv: csv.clone(),
@@ -58,7 +58,7 @@ impl Table {
             // Only in the last row: anywhere else, "Total" is taken for a name.
             Some(error) => Err(error),
             None if table.rows == 0 => {
-                let error = Error::new(&csv.path, "there are no rows below the header");
+                let error = DataError::new(&csv.path, "there are no rows below the header");
                 Err(error.on_line(table.header.line))
             }
             None => Ok(table),
@@ -66,13 +66,13 @@ impl Table {
     }
 
     /// Opens the file just below its header.
-    pub(super) fn records(&self) -> Result<Records, Error> {
+    pub(super) fn records(&self) -> Result<Records, DataError> {
         let mut records = Records::open(&self.csv, self.header.separator)?;
         while records.next_filled()?.is_some_and(|record| record.line < self.header.line) {}
         Ok(records)
     }
 
-    fn check_width(&self, record: &Record) -> Result<(), Error> {
+    fn check_width(&self, record: &Record) -> Result<(), DataError> {
         let width = self.header.names.len();
         match (width..record.len()).find(|&column| !record.cell(column).is_empty()) {
             None => Ok(()),
@@ -102,7 +102,7 @@ impl Table {
         }
     }
 
-    fn summary_label(&self, record: &Record) -> Option<Error> {
+    fn summary_label(&self, record: &Record) -> Option<DataError> {
         let column = (0..record.len()).find(|&column| !record.cell(column).is_empty())?;
         let cell = record.cell(column);
         let label = cell.trim_end_matches(':');
@@ -111,20 +111,20 @@ impl Table {
     }
 
     /// An error whose cause starts with the cell.
-    pub(super) fn refuse(&self, record: &Record, column: usize, cause: impl Display) -> Error {
+    pub(super) fn refuse(&self, record: &Record, column: usize, cause: impl Display) -> DataError {
         let name = self.header.names.get(column).map_or("", |name| &name.shown);
         let cause = match &*record.cell(column) {
             "" => format!("the empty cell {cause}"),
             cell => format!("{} {cause}", quote(cell)),
         };
-        Error::new(&self.csv.path, cause).on_line(record.line).in_column(column, name)
+        DataError::new(&self.csv.path, cause).on_line(record.line).in_column(column, name)
     }
 
     pub(super) fn unit_nanos(&self) -> f64 {
         self.csv.time_unit.convert(1.0, Unit::Nanoseconds)
     }
 
-    pub(super) fn number(&self, record: &Record, column: usize) -> Result<f64, Error> {
+    pub(super) fn number(&self, record: &Record, column: usize) -> Result<f64, DataError> {
         let cell = record.cell(column);
         let value = match (Number::parse(&cell), moment::clock(&cell)) {
             (Some(number), _) => self.settle(number, column),

@@ -73,7 +73,7 @@ pub enum Ended {
 }
 
 /// A request that was refused, and changed nothing.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum RealTimeError {
     /// This scale is negative or not finite.
@@ -95,7 +95,7 @@ impl fmt::Display for RealTimeError {
     }
 }
 
-impl std::error::Error for RealTimeError {}
+impl_error!(RealTimeError);
 
 /// A simulator whose rounds wait for the wall clock.
 ///

@@ -101,7 +101,7 @@ impl<M: Model> Remote<M> {
     /// # Errors
     ///
     /// Also a scale that is negative or not finite.
-    pub fn set_scale(&self, scale: f64) -> Result<(), RealTimeError> {
+    pub fn scale(&self, scale: f64) -> Result<(), RealTimeError> {
         self.send(Request::Scale(check_scale(scale)?))
     }
 

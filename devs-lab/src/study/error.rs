@@ -9,7 +9,7 @@ pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 ///
 /// A replication that goes wrong is not one of these: it is a [`Failure`](crate::Failure) among
 /// the results.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct StudyError {
     message: String,
     bad_setting: bool,
@@ -39,7 +39,7 @@ impl fmt::Display for StudyError {
     }
 }
 
-impl std::error::Error for StudyError {}
+impl_error!(StudyError);
 
 /// Lists names for a message: `` `a`, `b` ``, or `none`.
 pub(crate) fn quoted_list(names: impl IntoIterator<Item = impl fmt::Display>) -> String {

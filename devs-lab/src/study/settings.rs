@@ -22,6 +22,8 @@ pub(crate) struct Settings {
     pub(crate) baseline: Option<(String, String)>,
     pub(crate) threads: Option<usize>,
     pub(crate) journal: Option<PathBuf>,
+    #[cfg(feature = "cli")]
+    pub(crate) about: Option<String>,
 }
 
 impl Default for Settings {
@@ -38,6 +40,8 @@ impl Default for Settings {
             baseline: None,
             threads: None,
             journal: None,
+            #[cfg(feature = "cli")]
+            about: None,
         }
     }
 }

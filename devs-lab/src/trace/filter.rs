@@ -1,6 +1,6 @@
 use devs_core::Description;
 
-use super::Error;
+use super::TraceError;
 use super::sink::Actor;
 
 /// Which models and which times a trace or a timing diagram shows. By default, all.
@@ -41,10 +41,10 @@ impl Filter {
     }
 
     /// The atomics to show, in depth-first order.
-    pub(crate) fn select(&self, description: &Description) -> Result<Vec<Actor>, Error> {
+    pub(crate) fn select(&self, description: &Description) -> Result<Vec<Actor>, TraceError> {
         let Self { patterns, from, to } = self;
         if !(from.is_finite() && 0.0 <= *from && from <= to) {
-            return Err(Error::Setting(format!(
+            return Err(TraceError::Setting(format!(
                 "the window from {from} to {to} must start at 0 or later, and not end before it starts"
             )));
         }
@@ -53,7 +53,7 @@ impl Filter {
         let keeps = |pattern: &str, path| pattern == models[0].path() || matches(pattern, path);
         for pattern in patterns {
             if !models.iter().any(|model| keeps(pattern, model.path())) {
-                return Err(Error::Setting(no_such_path(pattern, description)));
+                return Err(TraceError::Setting(no_such_path(pattern, description)));
             }
         }
         let kept = models.iter().enumerate().filter(|(_, model)| {

@@ -9,7 +9,7 @@ use devs_core::{
 };
 
 use super::sink::{Actor, At, Sent, Sink, State, Step};
-use super::{Error, Filter};
+use super::{Filter, TraceError};
 
 /// The observer of a simulator whose run is being recorded. There is nothing to call on it.
 pub struct Recorder<'a, T>(Option<Tape<'a, T>>);
@@ -30,8 +30,8 @@ impl<'a, M: Model> Session<'a, M> {
     pub(crate) fn new(
         builder: Builder<M>,
         filter: &Filter,
-        open: impl FnOnce() -> Result<Box<dyn Sink<M::Time> + 'a>, Error>,
-    ) -> Result<Self, Error> {
+        open: impl FnOnce() -> Result<Box<dyn Sink<M::Time> + 'a>, TraceError>,
+    ) -> Result<Self, TraceError> {
         let simulator = builder.observer(Recorder(None)).build()?;
         let description = simulator.describe();
         let actors = filter.select(&description)?;

@@ -156,11 +156,11 @@ fn a_pause_that_nobody_can_end_returns() {
 fn a_new_scale_counts_from_the_present() {
     let clock = FakeClock::default();
     let mut live = live(Ticker::new(4.0), 1.0, &clock);
-    at(&clock, 5.0, &live, |remote| remote.set_scale(2.0));
-    at(&clock, 12.0, &live, |remote| remote.set_scale(0.0));
+    at(&clock, 5.0, &live, |remote| remote.scale(2.0));
+    at(&clock, 12.0, &live, |remote| remote.scale(0.0));
     assert_eq!(outputs(&mut live, &clock, 12.0).0, [(4.0, 4.0), (8.0, 11.0), (12.0, 12.0)]);
     clock.spend(8.0);
-    live.remote().set_scale(0.5).unwrap();
+    live.remote().scale(0.5).unwrap();
     assert_eq!(outputs(&mut live, &clock, 16.0).0, [(16.0, 22.0)]);
 }
 
@@ -168,7 +168,7 @@ fn a_new_scale_counts_from_the_present() {
 fn a_run_that_cannot_keep_up_can_be_slowed_down() {
     let clock = FakeClock::default();
     let mut live = live(Ticker::new(1.0), 1e-9, &clock);
-    at(&clock, 0.5, &live, |remote| remote.set_scale(10.0));
+    at(&clock, 0.5, &live, |remote| remote.scale(10.0));
     live.run_until_with(1.0, |_, _| clock.spend(1.0)).unwrap();
     assert_eq!(outputs(&mut live, &clock, 4.0).0, [(2.0, 10.5), (3.0, 20.5), (4.0, 30.5)]);
 }
@@ -236,7 +236,7 @@ fn bad_requests_are_refused() {
     let live = live(Alarm::Off, 1.0, &FakeClock::default());
     let remote = live.remote();
     for scale in [-1.0, f64::NAN, f64::INFINITY] {
-        assert!(matches!(remote.set_scale(scale), Err(RealTimeError::Scale(_))));
+        assert!(matches!(remote.scale(scale), Err(RealTimeError::Scale(_))));
         assert!(RealTime::new(Simulator::new(Alarm::Off).unwrap(), scale).is_err());
     }
     let captured = remote.clone();

@@ -6,7 +6,7 @@ use std::process::{Command, ExitCode, Output, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
-use devs_lab::{BoxError, Cli, Params, Run, Study};
+use devs_lab::{BoxError, Params, Run, Study};
 
 use crate::models::Queue;
 
@@ -26,7 +26,7 @@ const HARNESS_GREETING: &str = "\nrunning 1 test\n";
 #[test]
 fn the_program_runs() {
     if let Ok(args) = env::var(ARGS) {
-        let code = Cli::new(study()).about("Sizes a queue").args(args.lines()).main();
+        let code = study().about("Sizes a queue").main_from(args.lines());
         std::process::exit((0..=255).find(|&n| ExitCode::from(n) == code).unwrap().into());
     }
     assert_eq!(run(&[]).success(), study().run().unwrap().to_string());

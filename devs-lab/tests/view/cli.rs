@@ -3,7 +3,7 @@ use std::process::{Command, ExitCode};
 
 use devs_core::prelude::*;
 use devs_lab::trace::{Filter, Format};
-use devs_lab::{Cli, Params, Study};
+use devs_lab::{Params, Study};
 use tempfile::TempDir;
 
 use crate::models::*;
@@ -28,7 +28,7 @@ fn ran_apart(test: &str) -> bool {
 fn run<M: Model>(study: Study<M>, args: &str) -> (ExitCode, TempDir) {
     let folder = tempfile::tempdir().unwrap();
     let args = args.split(' ').map(|arg| arg.replace('@', folder.path().to_str().unwrap()));
-    (Cli::new(study).args(args).main(), folder)
+    (study.main_from(args), folder)
 }
 
 fn read(folder: &TempDir, name: &str) -> String {
@@ -103,7 +103,7 @@ fn a_full_disk_fails_the_program() {
     for (flag, name) in [("--trace", "t.vcd"), ("--graph", "g.dot"), ("--report", "r.html")] {
         let path = links.path().join(name);
         std::os::unix::fs::symlink("/dev/full", &path).unwrap();
-        let code = Cli::new(shop_study()).args([flag.as_ref(), path.as_os_str()]).main();
+        let code = shop_study().main_from([flag.as_ref(), path.as_os_str()]);
         assert_eq!(code, ExitCode::FAILURE, "{flag}");
     }
 }

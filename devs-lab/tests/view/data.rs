@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use devs_core::prelude::*;
 use devs_core::{ExactTime, Unit};
-use devs_lab::data::{Csv, DateOrder, DecimalMark, Error, Replay};
+use devs_lab::data::{Csv, DataError, DateOrder, DecimalMark, Replay};
 use tempfile::TempDir;
 
 struct Saved {
@@ -36,11 +36,11 @@ fn play<M: Clone>(replay: Replay<M>) -> Vec<(f64, M)> {
     sent
 }
 
-fn calls(csv: &Csv) -> Result<Vec<(f64, f64)>, Error> {
+fn calls(csv: &Csv) -> Result<Vec<(f64, f64)>, DataError> {
     csv.replay("time", |row| row.number("service")).map(play)
 }
 
-fn times(csv: &Csv) -> Result<Vec<f64>, Error> {
+fn times(csv: &Csv) -> Result<Vec<f64>, DataError> {
     let sent = play(csv.replay("time", |_| Ok(()))?);
     Ok(sent.into_iter().map(|(time, ())| time).collect())
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::models::*;
 
 pub(crate) fn report(model: impl Model<Time = f64>, until: f64, filter: Filter) -> Report {
-    Report::record(Simulator::builder(model), &filter, |sim| sim.run_until(until)).unwrap()
+    Report::record(Simulator::builder(model), filter, |sim| sim.run_until(until)).unwrap()
 }
 
 /// Every stretch of `text` between the two marks.

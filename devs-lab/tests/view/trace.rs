@@ -2,7 +2,7 @@ use std::io::{self, Write};
 
 use devs_core::ExactTime;
 use devs_core::prelude::*;
-use devs_lab::trace::{Error, Filter, Format, Trace};
+use devs_lab::trace::{Filter, Format, Trace, TraceError};
 use serde_json::{Value, json};
 
 use crate::models::*;
@@ -195,7 +195,7 @@ fn a_failed_write_stops_the_run() {
             stop = sim.run_until(1e6).ok();
             Ok(())
         });
-        assert!(matches!(result, Err(Error::Write { .. })));
+        assert!(matches!(result, Err(TraceError::Write { .. })));
         assert_eq!(stop, Some(Stop::Observer));
     }
 }
@@ -209,7 +209,7 @@ fn a_trace_reaches_up_to_a_failure_or_a_panic() {
             .unwrap()
             .record(Simulator::builder(Fragile { panics }), |sim| sim.run())
     };
-    assert!(matches!(record(false), Err(Error::Simulation(_))));
+    assert!(matches!(record(false), Err(TraceError::Simulation(_))));
     assert!(std::fs::read_to_string(&path).unwrap().ends_with("2  end\n"));
     assert!(std::panic::catch_unwind(|| record(true)).is_err());
     let text = std::fs::read_to_string(&path).unwrap();

@@ -73,7 +73,7 @@ impl<M: Model> Bench<M> {
     fn new(study: Study<M>) -> Self {
         let (clock, transcript) = (FakeClock::default(), Transcript::default());
         let console = Console::new(study).unwrap();
-        let console = console.with_clock(clock.clone()).with_output(transcript.clone());
+        let console = console.clock(clock.clone()).output(transcript.clone());
         Self { console, clock, transcript }
     }
 

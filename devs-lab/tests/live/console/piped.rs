@@ -4,8 +4,6 @@ use std::env;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
-use devs_lab::Cli;
-
 use super::{assert_has, study};
 
 pub(super) const ARGS: &str = "CONSOLE_TEST_ARGS";
@@ -34,7 +32,7 @@ fn pipe(args: &str, script: &[u8]) -> (i32, String, String) {
 #[test]
 fn the_program_obeys_a_pipe() {
     if let Ok(args) = env::var(ARGS) {
-        let code = Cli::new(study()).args(args.split_whitespace()).main();
+        let code = study().main_from(args.split_whitespace());
         std::process::exit((0..=2).find(|&n| code == n.into()).unwrap().into());
     }
     let script = b"\xef\xbb\xbfscale 0.001\r\nrun\r\nprnt p\r\n\xff\r\ncls\r\nprint p";
