@@ -161,10 +161,11 @@ fn problems(scenario: &Scenario) -> Vec<String> {
     }
     let replications = scenario.replications();
     problems.extend(scenario.missed_precisions().iter().map(|precision| {
-        format!(
-            "scenario {point} did not reach the precision `{precision}` in {replications} \
-             replications; --max-replications allows more"
-        )
+        let why = match scenario.records(&precision.metric) {
+            true => format!(" in {replications} replications; --max-replications allows more"),
+            false => ", since it does not record that metric".to_owned(),
+        };
+        format!("scenario {point} did not reach the precision `{precision}`{why}")
     }));
     problems
 }

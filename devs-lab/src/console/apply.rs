@@ -1,10 +1,9 @@
 //! What each command does at once.
 
-use devs_core::{Model, Ports, Time};
+use devs_core::{Coupling, Model, ModelInfo, PortError, Ports, Time};
 
 use super::command::Command;
 use super::drive::Activity;
-use super::replicate::Replications;
 use super::watch::{Watch, Watched, instant};
 use super::{Console, ConsoleError, Outcome, print};
 use crate::real_time::clock::check_scale;
@@ -12,6 +11,7 @@ use crate::real_time::{Lateness, stops_at_start};
 use crate::study::error::with_causes;
 use crate::study::panics;
 use crate::study::plan::Plan;
+use crate::text::printable;
 
 /// The simulator of one replication, at time 0.
 pub(super) fn build<M: Model>(plan: &Plan<M>, replication: u64) -> Result<Watched<M>, String> {
@@ -26,6 +26,30 @@ pub(super) fn start<M: Model>(plan: &Plan<M>) -> Result<Watched<M>, ConsoleError
     // A console begins paused, so a stop at time 0 has nothing to add.
     stops_at_start(&mut simulator).map_err(ConsoleError::failure)?;
     Ok(simulator)
+}
+
+/// Whether a message to `port[index]` of the model at `position` has somewhere to go. A coupling
+/// with a function is given the benefit of the doubt.
+fn takes_index(models: &[ModelInfo], position: usize, port: &str, index: usize) -> bool {
+    let takes = |coupling: &Coupling| {
+        let (source, target) = (coupling.source(), coupling.target());
+        if (source.model(), source.port()) != (position, port) {
+            return false;
+        }
+        let mut inputs = models[target.model()].inputs().iter();
+        let hands_index_on = coupling.translation().is_none()
+            && inputs.any(|input| input.name() == target.port() && input.is_indexed());
+        source.index().is_none_or(|coupled| coupled == index)
+            && (!hands_index_on
+                || takes_index(
+                    models,
+                    target.model(),
+                    target.port(),
+                    target.index().unwrap_or(index),
+                ))
+    };
+    let model = &models[position];
+    model.number().is_some() || model.couplings().iter().any(takes)
 }
 
 impl<M: Model> Console<M> {
@@ -59,13 +83,7 @@ impl<M: Model> Console<M> {
                 Ok(())
             }
             Command::Run | Command::Continue => self.begin_run(),
-            Command::Mrun(count) => {
-                let until = self.pause_at.unwrap_or(self.plan.until);
-                let plan = self.study.clone().until(until).replications(count).plan()?;
-                self.replications = Some(Replications::new(plan));
-                self.activity = Activity::Replicating;
-                Ok(())
-            }
+            Command::Mrun(count) => self.begin_replications(count),
             Command::Pause => self.pause(),
             Command::PauseAt(time) => self.set_pause_time(time),
             Command::Reset => self.start_again(),
@@ -140,8 +158,20 @@ impl<M: Model> Console<M> {
             return Err(ConsoleError::refusal(format!("write `inject PORT [VALUE]`; {inputs}")));
         }
         let mut input = M::Inputs::default();
-        input.send_text(port, value).map_err(ConsoleError::refusal)?;
+        let refused = |error: PortError| ConsoleError::refusal(printable(&error.to_string()));
+        input.send_text(port, value).map_err(refused)?;
         self.check_alive()?;
+        // The simulator would take an uncoupled index for the model's fault, and finish the run.
+        let mut is_lost = false;
+        input.for_each(|message| {
+            is_lost = message.index().is_some_and(|index| {
+                !takes_index(self.simulator.describe().models(), 0, message.port(), index)
+            });
+        });
+        if is_lost {
+            let hint = "`print cpl` lists the couplings";
+            return Err(ConsoleError::refusal(format!("nothing is coupled to `{port}`; {hint}")));
+        }
         self.round(Some(input), true)
     }
 

@@ -81,7 +81,7 @@ pub struct Console<M: Model> {
     study: Study<M>,
     plan: Plan<M>,
     /// How many the study had.
-    scenarios: usize,
+    scenarios: u64,
     simulator: Watched<M>,
     /// What finished the simulator.
     failure: Option<ConsoleError>,
@@ -112,16 +112,14 @@ impl<M: Model> Console<M> {
         study.settings.until.get_or_insert(f64::INFINITY);
         (study.settings.baseline, study.settings.batches) = (None, None);
         study.settings.precision.clear();
-        let whole = study.plan()?.design;
-        for swept in whole.params.declared().iter().filter(|param| param.values.len() > 1) {
-            study = study.set(&swept.name, [&swept.values[0].text]);
-        }
+        let scenarios = study.params.count_points()?;
+        study.params.keep_first_values();
         let plan = study.plan()?;
         Ok(Self {
             simulator: apply::start(&plan)?,
             study,
             plan,
-            scenarios: whole.points.len(),
+            scenarios,
             failure: None,
             activity: Activity::Paused,
             replications: None,

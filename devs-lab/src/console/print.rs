@@ -9,6 +9,7 @@ use super::watch::{self, Watched, instant, number};
 use super::{Console, ConsoleError, DtMode, LogPart, Topic};
 use crate::study::panics;
 use crate::study::plan::Plan;
+use crate::text::printable;
 
 pub(super) fn help<M: Model>() -> String {
     let commands: String = COMMANDS.iter().map(Spelling::help).collect();
@@ -54,8 +55,8 @@ fn measures<M: Model>(plan: &Plan<M>, simulator: &Watched<M>) -> Result<String, 
 }
 
 fn table(rows: &[(&str, String)]) -> String {
-    let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-    rows.iter().map(|(name, value)| format!("  {name:width$}  {value}\n")).collect()
+    let width = rows.iter().map(|(name, _)| printable(name).chars().count()).max().unwrap_or(0);
+    rows.iter().map(|(name, value)| format!("  {:width$}  {value}\n", printable(name))).collect()
 }
 
 impl<M: Model> Console<M> {
@@ -77,7 +78,7 @@ impl<M: Model> Console<M> {
         let (point, seed) = (&self.plan.design.points[0], self.plan.design.settings.seed);
         match point.settings() {
             [] => format!("{name}, seed {seed}"),
-            _ => format!("{name}, {point}, seed {seed}"),
+            _ => format!("{name}, {}, seed {seed}", printable(&point.to_string())),
         }
     }
 

@@ -30,7 +30,7 @@ pub(super) struct Replications<M: Model> {
 }
 
 impl<M: Model> Replications<M> {
-    pub(super) fn new(plan: Plan<M>) -> Self {
+    fn new(plan: Plan<M>) -> Self {
         let finished = Scenario::new(plan.design.points[0].clone(), &plan.design.settings);
         Self { plan, finished, current: None, progress_shown: Instant::now() }
     }
@@ -85,6 +85,22 @@ impl<M: Model> Replications<M> {
 }
 
 impl<M: Model> Console<M> {
+    pub(super) fn begin_replications(&mut self, count: u64) -> Outcome {
+        let until = self.pause_at.unwrap_or(self.plan.until);
+        if until <= self.plan.warmup {
+            return Err(ConsoleError::refusal(format!(
+                "each replication would end at the pause time {}, and measuring starts at {}; \
+                 `pause_at` a later time, or `none`",
+                instant(until),
+                instant(self.plan.warmup)
+            )));
+        }
+        let plan = self.study.clone().until(until).replications(count).plan()?;
+        self.replications = Some(Replications::new(plan));
+        self.activity = Activity::Replicating;
+        Ok(())
+    }
+
     pub(super) fn advance_replications(&mut self) -> Outcome {
         let replications = self.replications.as_mut().expect("`mrun` sets them with the activity");
         if replications.finished.replications() == replications.plan.design.settings.replications {

@@ -153,6 +153,13 @@ impl Journal {
             return Ok(contents);
         }
         let found = serde_json::from_slice(&line).ok().filter(|_| line.ends_with(b"\n"));
+        if found.is_none() && mentions_format(&line) {
+            return Err(self.refused(
+                "has a damaged header, or an editor has saved it anew: a journal is UTF-8 without \
+                 a byte-order mark, and its lines end in LF"
+                    .to_owned(),
+            ));
+        }
         if let Some(reason) = mismatch(&found.unwrap_or(Value::Null), header) {
             return Err(self.refused(reason));
         }
@@ -249,6 +256,11 @@ impl Design {
             "batches": settings.batches,
         })
     }
+}
+
+/// Whether a line that is no JSON was once a header. Without its zero bytes UTF-16 reads as ASCII.
+fn mentions_format(line: &[u8]) -> bool {
+    String::from_utf8_lossy(line).replace('\0', "").contains(FORMAT)
 }
 
 /// Why a file with the header `found` is not the journal that is `wanted`.

@@ -154,6 +154,12 @@ impl Params {
         Ok(())
     }
 
+    /// Narrows the study down to its first scenario.
+    #[cfg(feature = "console")]
+    pub(crate) fn keep_first_values(&mut self) {
+        self.declared.iter_mut().for_each(|param| param.values.truncate(1));
+    }
+
     /// One indented line a parameter.
     pub(crate) fn help(&self) -> String {
         let width = self.declared.iter().map(|param| param.name.chars().count()).max().unwrap_or(0);

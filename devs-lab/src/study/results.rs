@@ -110,6 +110,11 @@ impl Scenario {
         self.failures.len() as u64 == self.replications
     }
 
+    /// Whether any replication recorded this name, if only as `None`.
+    pub(crate) fn records(&self, name: &str) -> bool {
+        !self.observations(name).is_empty()
+    }
+
     pub(crate) fn metric_names(scenarios: &[Self]) -> Vec<String> {
         let mut seen = HashSet::new();
         let names = scenarios.iter().flat_map(|scenario| &scenario.metrics).map(|m| &m.name);

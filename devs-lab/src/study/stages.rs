@@ -86,16 +86,17 @@ fn stage_tasks(scenarios: &[Scenario], targets: &[u64]) -> Vec<Task> {
 /// How many replications a scenario should have after the next stage.
 fn next_target(settings: &Settings, scenario: &Scenario) -> u64 {
     let done = scenario.replications();
-    let shortfalls =
-        settings.precision.iter().filter_map(|p| p.shortfall(scenario.metric(&p.metric)));
+    // No number of replications narrows a metric that this scenario does not record.
+    let recorded = settings.precision.iter().filter(|p| scenario.records(&p.metric));
+    let shortfalls = recorded.filter_map(|p| p.shortfall(scenario.metric(&p.metric)));
     match shortfalls.reduce(f64::max) {
         // An early variance is a rough guide, so a stage at most doubles the count; it adds at
         // least a tenth, so that a near miss does not lead to many tiny stages.
-        Some(factor) if !scenario.all_failed() => {
+        Some(factor) => {
             let target = (done as f64 * factor.clamp(1.1, 2.0)).ceil() as u64;
             target.min(settings.max_replications)
         }
-        _ => done,
+        None => done,
     }
 }
 

@@ -146,3 +146,23 @@ fn a_path_that_cannot_hold_a_journal_is_named() {
     assert_mentions(error(dir.path().to_owned()), &["not a regular file"]);
     assert_mentions(error(path.join("below")), &["cannot open the journal", "below"]);
 }
+
+#[test]
+fn a_journal_that_an_editor_has_saved_resumes_or_is_refused_with_the_cause() {
+    let (_dir, path) = scratch();
+    let study = queue_study().replications(2).journal(&path);
+    let unbroken = study.run().unwrap().to_json();
+    let text = fs::read_to_string(&path).unwrap();
+
+    fs::write(&path, text.replace('\n', "\r\n")).unwrap();
+    assert_eq!(study.run().unwrap().to_json(), unbroken);
+    assert_eq!(count_lines(&path), 5);
+
+    let marked = format!("\u{feff}{text}");
+    let utf16 = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for contents in [utf16, marked.into_bytes(), text.replace('\n', "\r").into_bytes()] {
+        fs::write(&path, &contents).unwrap();
+        assert_mentions(study.run().unwrap_err(), &["an editor", "UTF-8"]);
+        assert_eq!(fs::read(&path).unwrap(), contents);
+    }
+}

@@ -82,3 +82,25 @@ fn csv_keeps_every_digit_and_keeps_text_as_text() {
     let (low, _) = results.scenarios()[0].metric("x").unwrap().interval().unwrap();
     assert_eq!(rows[0][5].parse(), Ok(low));
 }
+
+#[test]
+fn a_single_replication_promises_no_interval() {
+    let results = scripted(Params::new(), |_| Some(2.5)).replications(1).run().unwrap();
+    let expected = "One replication to time 1, seed 0\n\nmetric   value\n     x     2.5\n";
+    assert_eq!(results.to_string(), expected);
+}
+
+#[test]
+fn a_study_without_metrics_says_so() {
+    let study = Study::new(Params::new(), |_| Ok(Clock::default()), |_, _, _| {});
+    assert_mentions(study.until(1.0).run().unwrap(), &["No metric was recorded"]);
+}
+
+#[test]
+fn csv_marks_a_padded_formula_but_no_negative_number() {
+    let mut params = Params::new();
+    params.add("text", "", [" =1+1".to_owned()]);
+    params.add("number", "", [-2]);
+    let csv = scripted(params, |_| None).run().unwrap().to_csv();
+    assert_mentions(csv, &["\n' =1+1,-2,x,"]);
+}

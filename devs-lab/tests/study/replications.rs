@@ -216,3 +216,19 @@ fn the_kernel_can_be_configured() {
         results.scenarios().iter().map(|s| s.metric("fired").unwrap().mean()).collect();
     assert_eq!(fired, [2.0, 1.0]);
 }
+
+#[test]
+fn a_scenario_that_lacks_the_metric_of_a_precision_is_not_run_on() {
+    let mut params = Params::new();
+    let has_it = params.add("has_it", "", [true, false]);
+    let measure = move |_: &Clock, _, metrics: &mut devs_lab::Metrics| {
+        if metrics.param(has_it) {
+            metrics.record("x", 1.0);
+        }
+    };
+    let study = Study::new(params, |_| Ok(Clock::default()), measure).until(1.0);
+    let results = study.precision(Precision::absolute("x", 0.1)).run().unwrap();
+    let outcomes = results.scenarios().iter();
+    let outcomes = outcomes.map(|s| (s.replications(), s.missed_precisions().len()));
+    assert_eq!(outcomes.collect::<Vec<_>>(), [(20, 0), (20, 1)]);
+}

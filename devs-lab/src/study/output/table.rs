@@ -21,6 +21,9 @@ type Cell = (String, String);
 impl fmt::Display for Results {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.caption())?;
+        if self.metric_names().next().is_none() {
+            return writeln!(f, "\nNo metric was recorded.");
+        }
         let line = |scenario, of: &dyn Fn(&str) -> Option<Estimate>| Line {
             scenario,
             figures: self.metric_names().map(of).collect(),
@@ -48,15 +51,15 @@ impl Results {
     /// Says what the figures are, and gives the parameters that have no column.
     pub(crate) fn caption(&self) -> String {
         let settings = &self.design.settings;
-        let runs = match (settings.batches, settings.replications) {
-            (Some(batches), _) => format!("{batches} batches of one run"),
-            (None, n) if !settings.precision.is_empty() => format!("{n} or more replications"),
-            (None, 1) => "1 replication".to_owned(),
-            (None, n) => format!("{n} replications"),
+        let mean = format!("Mean ± {} % interval over", rounded(settings.level * 100.0, 15));
+        let mut caption = match (settings.batches, settings.replications) {
+            (Some(batches), _) => format!("{mean} {batches} batches of one run"),
+            (None, n) if !settings.precision.is_empty() => {
+                format!("{mean} {n} or more replications")
+            }
+            (None, 1) => "One replication".to_owned(),
+            (None, n) => format!("{mean} {n} replications"),
         };
-        // Rounding hides the binary error in a product such as 0.57 × 100.
-        let percent = (settings.level * 1e12).round() / 1e10;
-        let mut caption = format!("Mean ± {percent} % interval over {runs}");
         if settings.horizon().is_finite() {
             caption += &format!(" to time {}", settings.horizon());
         }
@@ -103,7 +106,9 @@ impl Results {
                 labels(line).into_iter().chain([plain(name), figure(line, estimate)]).collect()
             })
         });
-        layout(head.iter().copied().chain(["metric", "mean"]), long.collect())
+        let is_single = !sequential && settings.batches.unwrap_or(settings.replications) == 1;
+        let columns = ["metric", if is_single { "value" } else { "mean" }];
+        layout(head.iter().copied().chain(columns), long.collect())
     }
 }
 

@@ -257,3 +257,49 @@ fn a_model_that_cannot_be_built_is_an_error() {
     assert_has(Console::new(broken).unwrap_err(), "cannot build the model: no parts");
     assert!(Console::new(study().set("periods", [1])).unwrap_err().is_refusal());
 }
+
+coupled! {
+    struct Floor {
+        alarms: Vec<Alarm>,
+    }
+    inputs { set: [f64] }
+    couplings {
+        for i in 0..alarms.len() {
+            self.set[i] -> alarms[i].set;
+        }
+    }
+}
+
+coupled! {
+    struct House {
+        floor: Floor,
+    }
+    inputs { set: [f64] }
+    couplings {
+        self.set -> floor.set;
+    }
+}
+
+#[test]
+fn input_to_an_uncoupled_index_is_refused_and_the_run_is_kept() {
+    let house = |_: &_| Ok(House { floor: Floor { alarms: vec![Alarm::Off, Alarm::Off] } });
+    let mut bench = Bench::new(Study::new(Params::new(), house, |_, _, _| {}));
+    bench.run("i set[0] 4");
+    let error = bench.error("i set[2] 5");
+    assert!(error.is_refusal(), "{error}");
+    assert_has(error, "nothing is coupled to `set[2]`");
+    bench.run("i set[1] 5");
+    assert_eq!(bench.console.model().floor.alarms, [Alarm::Set(4.0), Alarm::Set(5.0)]);
+}
+
+#[test]
+fn names_and_values_cannot_steer_the_terminal() {
+    let mut params = Params::new();
+    params.add("note", "", ["\x1b[2J".to_owned()]);
+    let study = Study::new(params, |_| Ok(Alarm::Off), |_, _, m| m.record("\x1b[2J", 1.0));
+    let mut bench = Bench::new(study);
+    let refusal = bench.error("i set \x1b[2J").to_string();
+    for text in [bench.run("print p"), bench.run("print s"), refusal] {
+        assert!(!text.contains('\x1b') && text.contains("\\u{1b}[2J"), "{text:?}");
+    }
+}

@@ -84,3 +84,10 @@ fn rerun_repeats_the_random_numbers() {
     let first = bench.run("pause_at 5; run");
     assert_eq!(bench.run("rerun"), format!("reset to time 0\n{first}"));
 }
+
+#[test]
+fn mrun_names_a_pause_time_that_leaves_nothing_to_measure() {
+    let mut bench = Bench::new(walks(|_| {}).warmup(20.0));
+    bench.run("pause_at 5");
+    assert_has(bench.error("mrun 2"), "pause time 5, and measuring starts at 20");
+}
