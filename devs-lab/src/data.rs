@@ -84,7 +84,8 @@ impl Csv {
     }
 
     /// Sets the model's unit of time, into which dates and `h:mm:ss` are converted. The default
-    /// is seconds. Plain numbers are always in the model's unit.
+    /// is seconds, which is also the unit of `ExactTime`. Plain numbers are always in the model's
+    /// unit.
     #[must_use]
     pub fn time_unit(mut self, unit: Unit) -> Self {
         self.time_unit = unit;

@@ -1,3 +1,5 @@
+//! The atomic model that sends a file's rows.
+
 use std::fmt;
 use std::sync::Arc;
 

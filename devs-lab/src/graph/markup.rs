@@ -1,3 +1,5 @@
+//! Users' text within markup.
+
 use std::fmt::{self, Display, Formatter, Write};
 
 /// Text made safe for an element or a quoted attribute of HTML, SVG or a Graphviz table.

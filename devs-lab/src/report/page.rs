@@ -1,3 +1,5 @@
+//! The page as a whole.
+
 use std::fmt::{self, Display, Formatter};
 
 use super::Report;

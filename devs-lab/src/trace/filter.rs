@@ -1,3 +1,5 @@
+//! Which models and which times are recorded.
+
 use devs_core::Description;
 
 use super::TraceError;

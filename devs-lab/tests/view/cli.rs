@@ -1,3 +1,5 @@
+//! `--trace`, `--graph` and `--report`.
+
 use std::fs;
 use std::process::{Command, ExitCode};
 

@@ -1,3 +1,5 @@
+//! Diagrams as SVG and DOT.
+
 use std::collections::BTreeSet;
 use std::process::Command;
 

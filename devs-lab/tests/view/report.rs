@@ -1,3 +1,5 @@
+//! The report's page, read as text.
+
 use devs_core::prelude::*;
 use devs_lab::report::Report;
 use devs_lab::trace::Filter;

@@ -1,3 +1,5 @@
+//! Traces as text, JSON Lines and CSV, and their filters.
+
 use std::io::{self, Write};
 
 use devs_core::ExactTime;

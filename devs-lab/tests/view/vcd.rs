@@ -1,3 +1,5 @@
+//! Traces as VCD.
+
 use std::process::Command;
 
 use devs_core::prelude::*;

@@ -46,7 +46,7 @@ mod pause;
 mod print;
 mod replicate;
 mod screen;
-mod session;
+mod script;
 mod terminal;
 mod watch;
 
