@@ -35,9 +35,13 @@ impl<T: Time> Collector<T> {
     }
 
     /// Keeps [quantiles](Tally::quantile) too.
+    ///
+    /// # Panics
+    ///
+    /// If it already has observations.
     #[must_use]
     pub fn with_quantiles(self) -> Self {
-        Self { tally: Tally::with_quantiles(), ..self }
+        Self { tally: self.tally.with_quantiles(), ..self }
     }
 
     /// The observations since the warm-up.

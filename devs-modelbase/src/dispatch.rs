@@ -14,7 +14,8 @@ use crate::phase::Phase;
 use crate::processor::serving;
 use crate::{Job, Queueing, Serving, Variable};
 
-/// A first-come-first-served buffer in front of several [`Server`]s.
+/// A first-come-first-served buffer in front of several [`Server`]s. A
+/// [`Cluster`](crate::Cluster) wires them.
 ///
 /// When a job waits and a server is free, it reserves the lowest free server and takes its send
 /// time to send the job, one job at a time. The job counts as queued until it is sent.
@@ -229,6 +230,11 @@ impl<J: Debug, T: Time, D> Serving for Server<J, T, D> {
     #[inline]
     fn busy_servers(&self) -> usize {
         self.current.is_some().into()
+    }
+
+    #[inline]
+    fn servers(&self) -> usize {
+        1
     }
 }
 

@@ -1,7 +1,7 @@
 //! Ready-made DEVS models and their measures.
 //!
 //! ```
-//! use devs_core::{Probed, prelude::*};
+//! use devs_core::prelude::*;
 //! use devs_modelbase::*;
 //!
 //! // Three servers, each taking 2 on average, for one arrival per unit of time.
@@ -22,10 +22,10 @@
 //! | purpose | items |
 //! |---|---|
 //! | sources | [`Generator`], [`AdjustableGenerator`], [`Timer`] |
-//! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Dispatcher`] and [`Server`], [`Delay`] |
+//! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Cluster`] of a [`Dispatcher`] and [`Server`]s, [`Delay`] |
 //! | flow | [`Router`], [`Batcher`], [`Unbatcher`], [`Sink`] |
 //! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Watched`], [`Collector`] |
-//! | measures | [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
+//! | measures | [`Probed`] with [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
 //! | data | [`Job`], [`Variable`] |
 //!
 //! # Type parameters
@@ -48,6 +48,7 @@ extern crate alloc;
 mod acceptor;
 mod adjustable;
 mod batch;
+mod cluster;
 mod collector;
 mod delay;
 mod departures;
@@ -72,8 +73,11 @@ mod variable;
 pub use acceptor::*;
 pub use adjustable::*;
 pub use batch::*;
+pub use cluster::*;
 pub use collector::*;
 pub use delay::*;
+#[doc(no_inline)]
+pub use devs_core::Probed;
 pub use dispatch::*;
 pub use error::ParameterError;
 pub use frame::*;

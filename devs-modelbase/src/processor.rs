@@ -87,6 +87,11 @@ impl<J: Debug, T: Time, D> Serving for Processor<J, T, D> {
     fn busy_servers(&self) -> usize {
         self.current.is_some().into()
     }
+
+    #[inline]
+    fn servers(&self) -> usize {
+        1
+    }
 }
 
 impl<J: Debug, T: Time, D> Debug for Processor<J, T, D> {
@@ -161,6 +166,11 @@ impl<J: Debug, T: Time, D> Serving for BufferedProcessor<J, T, D> {
     #[inline]
     fn busy_servers(&self) -> usize {
         self.jobs.len().min(1)
+    }
+
+    #[inline]
+    fn servers(&self) -> usize {
+        1
     }
 }
 

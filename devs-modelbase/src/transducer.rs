@@ -50,6 +50,10 @@ struct Counts {
     system_time: Tally,
 }
 
+fn in_system<'a>(classes: impl Iterator<Item = &'a Counts>) -> u64 {
+    classes.map(|counts| counts.inside).sum::<i64>().try_into().unwrap_or(0)
+}
+
 /// What a [`Transducer`] saw from its warm-up to the end of observation.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -127,14 +131,14 @@ impl<J: Debug, T: Time> Transducer<J, T> {
             arrived: classes.clone().map(|counts| counts.arrived).sum(),
             solved,
             lost: classes.clone().map(|counts| counts.lost).sum(),
-            in_system: classes.map(|counts| counts.inside).sum::<i64>().try_into().unwrap_or(0),
+            in_system: in_system(classes),
             throughput: (observed > 0.0 && observed.is_finite()).then(|| solved as f64 / observed),
             system_time,
         }
     }
 
     fn new_tally(&self) -> Tally {
-        if self.has_quantiles { Tally::with_quantiles() } else { Tally::new() }
+        if self.has_quantiles { Tally::new().with_quantiles() } else { Tally::new() }
     }
 
     #[inline(always)]
@@ -221,6 +225,8 @@ impl<J: Debug, T: Time> Debug for Transducer<J, T> {
             .field("phase", if self.has_reported { &Phase::Done } else { &Phase::Observing })
             .field("arrived", &total(|counts| counts.arrived))
             .field("solved", &total(|counts| counts.system_time.count()))
+            .field("lost", &total(|counts| counts.lost))
+            .field("in_system", &in_system(self.classes.iter()))
             .finish()
     }
 }

@@ -2,7 +2,9 @@
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::fmt::{self, Debug};
 
+use devs_core::Time;
 use devs_core::rand::{Rng, RngExt};
 use rand_distr::weighted::WeightedIndex;
 use rand_distr::{Distribution, Exp1, StandardNormal, Triangular, Uniform};
@@ -14,27 +16,34 @@ use crate::error::{Check, ParameterError};
 /// All kinds have this one type, so a study can choose among them at run time. It is a
 /// [`Distribution`]: your own atomic draws with `cx.rng().sample(&variable)`.
 ///
+/// Its parameters are plain numbers or [`ExactTime`](devs_core::ExactTime)s. A draw is an `f64`,
+/// which for the latter counts seconds, as the parts in `ExactTime` expect.
+///
 /// ```
+/// use devs_core::ExactTime;
 /// use devs_modelbase::Variable;
+///
+/// let gap = Variable::exponential(ExactTime::from_minutes(5)).unwrap();
+/// assert_eq!(format!("{gap:?}"), "exponential(300.0)");
 ///
 /// let error = Variable::triangular(1.0, 5.0, 3.0).unwrap_err();
 /// assert_eq!(error.to_string(), "`high` of a triangular variable must be at least 5.0; got 3.0");
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Variable(Kind);
 
 /// The commonest kinds are apart from the rest so that only they are inlined into the event loop.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 enum Kind {
     Constant(f64),
     Exponential { mean: f64 },
     Other(Arc<Other>),
 }
 
-#[derive(Debug)]
+/// The arrays are the parameters, for `Debug`.
 enum Other {
-    Uniform(Uniform<f64>),
-    Triangular(Triangular<f64>),
+    Uniform(Uniform<f64>, [f64; 2]),
+    Triangular(Triangular<f64>, [f64; 3]),
     Normal { mean: f64, std_dev: f64, negative: Negative },
     Empirical(Vec<f64>),
     Weighted(Weighted<f64>),
@@ -58,8 +67,9 @@ impl Variable {
     /// # Errors
     ///
     /// If `value` is negative or not finite.
-    pub fn constant(value: f64) -> Result<Self, ParameterError> {
-        Ok(Self(Kind::Constant(Check("a constant variable").non_negative("value", value)?)))
+    pub fn constant<T: Time>(value: T) -> Result<Self, ParameterError> {
+        let value = Check("a constant variable").non_negative("value", value)?;
+        Ok(Self(Kind::Constant(value.to_f64())))
     }
 
     /// Uniform from `low` to `high`.
@@ -67,12 +77,14 @@ impl Variable {
     /// # Errors
     ///
     /// Unless 0 ≤ `low` ≤ `high`, all finite.
-    pub fn uniform(low: f64, high: f64) -> Result<Self, ParameterError> {
+    pub fn uniform<T: Time>(low: T, high: T) -> Result<Self, ParameterError> {
+        let (low, high) = (low.to_f64(), high.to_f64());
         let check = Check("a uniform variable");
         check.non_negative("low", low)?;
         check.at_least("high", high, low)?;
         let uniform = Uniform::new_inclusive(low, high);
-        Ok(Other::Uniform(uniform.map_err(|_| check.refuse("high", high, "be finite"))?).wrap())
+        let uniform = uniform.map_err(|_| check.refuse("high", high, "be finite"))?;
+        Ok(Other::Uniform(uniform, [low, high]).wrap())
     }
 
     /// Triangular from `low` to `high`, most likely at `mode`.
@@ -80,7 +92,8 @@ impl Variable {
     /// # Errors
     ///
     /// Unless 0 ≤ `low` ≤ `mode` ≤ `high`, all finite.
-    pub fn triangular(low: f64, mode: f64, high: f64) -> Result<Self, ParameterError> {
+    pub fn triangular<T: Time>(low: T, mode: T, high: T) -> Result<Self, ParameterError> {
+        let [low, mode, high] = [low, mode, high].map(T::to_f64);
         let check = Check("a triangular variable");
         for (parameter, value) in [("low", low), ("mode", mode), ("high", high)] {
             check.non_negative(parameter, value)?;
@@ -88,7 +101,7 @@ impl Variable {
         check.at_least("mode", mode, low)?;
         check.at_least("high", high, mode)?;
         let triangular = Triangular::new(low, high, mode).expect("the three are in order");
-        Ok(Other::Triangular(triangular).wrap())
+        Ok(Other::Triangular(triangular, [low, mode, high]).wrap())
     }
 
     /// Exponential with this `mean`, which is the reciprocal of its rate.
@@ -96,8 +109,8 @@ impl Variable {
     /// # Errors
     ///
     /// Unless `mean` is finite and positive.
-    pub fn exponential(mean: f64) -> Result<Self, ParameterError> {
-        let mean = Check("an exponential variable").positive("mean", mean)?;
+    pub fn exponential<T: Time>(mean: T) -> Result<Self, ParameterError> {
+        let mean = Check("an exponential variable").positive("mean", mean)?.to_f64();
         Ok(Self(Kind::Exponential { mean }))
     }
 
@@ -106,10 +119,14 @@ impl Variable {
     /// # Errors
     ///
     /// If `mean` or `std_dev` is negative or not finite.
-    pub fn normal(mean: f64, std_dev: f64, negative: Negative) -> Result<Self, ParameterError> {
+    pub fn normal<T: Time>(
+        mean: T,
+        std_dev: T,
+        negative: Negative,
+    ) -> Result<Self, ParameterError> {
         let check = Check("a normal variable");
-        let mean = check.non_negative("mean", mean)?;
-        let std_dev = check.non_negative("std_dev", std_dev)?;
+        let mean = check.non_negative("mean", mean)?.to_f64();
+        let std_dev = check.non_negative("std_dev", std_dev)?.to_f64();
         Ok(Other::Normal { mean, std_dev, negative }.wrap())
     }
 
@@ -118,9 +135,9 @@ impl Variable {
     /// # Errors
     ///
     /// If there are no values, or one is negative or not finite.
-    pub fn empirical(values: impl IntoIterator<Item = f64>) -> Result<Self, ParameterError> {
+    pub fn empirical<T: Time>(values: impl IntoIterator<Item = T>) -> Result<Self, ParameterError> {
         let check = Check("an empirical variable");
-        let values = values.into_iter().map(|value| check.non_negative("values", value));
+        let values = values.into_iter().map(|value| check.non_negative("values", value.to_f64()));
         let values = values.collect::<Result<Vec<_>, _>>()?;
         if values.is_empty() {
             return Err(check.refuse("values", values, "not be empty"));
@@ -133,8 +150,11 @@ impl Variable {
     /// # Errors
     ///
     /// If a value or a weight is negative or not finite, or no weight is positive.
-    pub fn weighted(choices: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, ParameterError> {
+    pub fn weighted<T: Time>(
+        choices: impl IntoIterator<Item = (T, f64)>,
+    ) -> Result<Self, ParameterError> {
         let check = Check("a weighted variable");
+        let choices = choices.into_iter().map(|(value, weight)| (value.to_f64(), weight));
         let weighted = Weighted::new(check, "choices", choices)?;
         for &value in &weighted.values {
             check.non_negative("choices", value)?;
@@ -154,6 +174,28 @@ impl Distribution<f64> for Variable {
     }
 }
 
+/// Short, because a model that holds a variable shows it in every line of a trace.
+impl Debug for Variable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let other = match &self.0 {
+            Kind::Constant(value) => return write!(f, "constant({value:?})"),
+            Kind::Exponential { mean } => return write!(f, "exponential({mean:?})"),
+            Kind::Other(other) => &**other,
+        };
+        match other {
+            Other::Uniform(_, [low, high]) => write!(f, "uniform({low:?}, {high:?})"),
+            Other::Triangular(_, [low, mode, high]) => {
+                write!(f, "triangular({low:?}, {mode:?}, {high:?})")
+            }
+            Other::Normal { mean, std_dev, negative } => {
+                write!(f, "normal({mean:?}, {std_dev:?}, {negative:?})")
+            }
+            Other::Empirical(values) => write!(f, "empirical({} values)", values.len()),
+            Other::Weighted(weighted) => write!(f, "weighted({} values)", weighted.values.len()),
+        }
+    }
+}
+
 impl Other {
     fn wrap(self) -> Variable {
         Variable(Kind::Other(Arc::new(self)))
@@ -162,8 +204,8 @@ impl Other {
     #[inline(never)]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         match self {
-            Self::Uniform(uniform) => uniform.sample(rng),
-            Self::Triangular(triangular) => triangular.sample(rng),
+            Self::Uniform(uniform, _) => uniform.sample(rng),
+            Self::Triangular(triangular, _) => triangular.sample(rng),
             // The mean is not negative, so at least every second draw is kept.
             Self::Normal { mean, std_dev, negative } => loop {
                 let value = mean + std_dev * rng.sample::<f64, _>(StandardNormal);
@@ -180,7 +222,7 @@ impl Other {
 }
 
 /// A choice among values by weight.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(crate) struct Weighted<V> {
     values: Vec<V>,
     index: WeightedIndex<f64>,

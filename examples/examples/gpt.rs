@@ -12,8 +12,10 @@
 //! The processor takes 15 and drops the jobs that arrive meanwhile. At 100 the transducer reports
 //! and stops the generator.
 
-use devs_core::{Probed, prelude::*};
-use devs_modelbase::{Generator, Instrument, Job, Processor, Summary, Transducer, Variable};
+use devs_core::prelude::*;
+use devs_modelbase::{
+    Generator, Instrument, Job, Probed, Processor, Summary, Transducer, Variable,
+};
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 

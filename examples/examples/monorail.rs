@@ -12,8 +12,8 @@
 
 use std::error::Error;
 
-use devs_core::{Probed, prelude::*};
-use devs_modelbase::Shares;
+use devs_core::prelude::*;
+use devs_modelbase::{Probed, Shares};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Phase {

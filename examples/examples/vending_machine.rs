@@ -13,9 +13,9 @@ use std::collections::VecDeque;
 use std::process::ExitCode;
 use std::str::FromStr;
 
-use devs_core::{Probed, prelude::*};
+use devs_core::prelude::*;
 use devs_lab::{Metrics, Params, Run, Study};
-use devs_modelbase::Shares;
+use devs_modelbase::{Probed, Shares};
 
 const PATIENCE: f64 = 15.0;
 const DISPENSE_TIME: f64 = 2.0;

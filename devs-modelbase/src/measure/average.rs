@@ -16,11 +16,8 @@ pub trait Serving {
     /// How many of its servers are busy now.
     fn busy_servers(&self) -> usize;
 
-    /// How many servers it has; 1 by default.
-    #[inline]
-    fn servers(&self) -> usize {
-        1
-    }
+    /// How many servers it has, busy or not.
+    fn servers(&self) -> usize;
 }
 
 /// A model whose [`QueueLength`] can be measured.
@@ -123,8 +120,7 @@ impl<M: Atomic + Queueing> Probe<M> for QueueLength {
 /// A probe for the time-weighted mean of any number computed from a model's state.
 ///
 /// ```
-/// use devs_core::Probed;
-/// use devs_modelbase::{Delay, TimeAverage, Variable};
+/// use devs_modelbase::{Delay, Probed, TimeAverage, Variable};
 ///
 /// let in_transit = TimeAverage::new(0.0, |road: &Delay| road.held() as f64)?;
 /// let road = Probed::new(Delay::new(Variable::uniform(5.0, 9.0)?), in_transit);

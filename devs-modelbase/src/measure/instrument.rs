@@ -12,8 +12,7 @@ use devs_core::{Atomic, Bag, Context, Probe};
 /// with parameters or a need for the time, implement [`Probe`].
 ///
 /// ```
-/// use devs_core::Probed;
-/// use devs_modelbase::{Instrument, Job, Processor, Variable};
+/// use devs_modelbase::{Instrument, Job, Probed, Processor, Variable};
 ///
 /// let losses = Instrument::<Processor>::new().before_external(|processor, input, lost| {
 ///     let taken = usize::from(processor.current().is_none());
@@ -89,8 +88,7 @@ impl<M: Atomic, E, I> fmt::Debug for Instrument<M, E, I> {
 /// Two probes on one model; nest it for more. Only the first may send messages.
 ///
 /// ```
-/// use devs_core::Probed;
-/// use devs_modelbase::{Both, QueueLength, Station, Utilization, Variable};
+/// use devs_modelbase::{Both, Probed, QueueLength, Station, Utilization, Variable};
 ///
 /// let station: Probed<Station, Both<Utilization, QueueLength>> = Probed::new(
 ///     Station::new(3, Variable::exponential(2.0)?)?,

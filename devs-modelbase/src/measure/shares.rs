@@ -13,8 +13,8 @@ use crate::ParameterError;
 /// It keeps one number for each state and searches them at each change, so states should be few.
 ///
 /// ```
-/// use devs_core::{Probed, prelude::*};
-/// use devs_modelbase::{Job, Processor, Shares, Variable};
+/// use devs_core::prelude::*;
+/// use devs_modelbase::{Job, Probed, Processor, Shares, Variable};
 ///
 /// let is_busy = Shares::new(0.0, |processor: &Processor| processor.current().is_some())?;
 /// let mut sim = Simulator::new(Probed::new(Processor::new(Variable::constant(3.0)?), is_busy))?;

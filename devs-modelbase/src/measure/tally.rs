@@ -10,7 +10,7 @@ use super::quantiles::Quantiles;
 /// ```
 /// use devs_modelbase::Tally;
 ///
-/// let mut waits = Tally::with_quantiles();
+/// let mut waits = Tally::new().with_quantiles();
 /// assert_eq!(waits.mean(), None);
 /// waits.extend([12.0, 22.0, 26.0, 12.0]);
 /// assert_eq!((waits.mean(), waits.quantile(0.75)), (Some(18.0), Some(22.0)));
@@ -35,11 +35,17 @@ impl Tally {
         Self::default()
     }
 
-    /// An empty tally that keeps quantiles too. Its memory grows with the range of the values, by
-    /// at most 256 counters for each doubling, and not with their number.
+    /// Keeps quantiles too. Its memory then grows with the range of the values, by at most 256
+    /// counters for each doubling, and not with their number.
+    ///
+    /// # Panics
+    ///
+    /// If it already has observations, which the quantiles would miss.
     #[must_use]
-    pub fn with_quantiles() -> Self {
-        Self { quantiles: Some(Quantiles::default()), ..Self::default() }
+    #[track_caller]
+    pub fn with_quantiles(self) -> Self {
+        assert!(self.count == 0, "`with_quantiles` must come before the first observation");
+        Self { quantiles: Some(Quantiles::default()), ..self }
     }
 
     /// Adds an observation.

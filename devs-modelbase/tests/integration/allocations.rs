@@ -1,4 +1,4 @@
-use devs_core::{Probed, prelude::*};
+use devs_core::prelude::*;
 use devs_modelbase::*;
 
 use crate::constant;

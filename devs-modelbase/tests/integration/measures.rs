@@ -19,6 +19,10 @@ impl Atomic for Level {
 }
 
 impl Serving for Level {
+    fn servers(&self) -> usize {
+        1
+    }
+
     fn busy_servers(&self) -> usize {
         self.0
     }
@@ -86,7 +90,7 @@ fn no_data_is_none() {
     for (Both(utilization, shares), end) in cases {
         assert_eq!((utilization.mean(end), shares.share(&0, end)), (None, None), "to {end}");
     }
-    let mut tally = Tally::with_quantiles();
+    let mut tally = Tally::new().with_quantiles();
     assert_eq!([tally.mean(), tally.min(), tally.max(), tally.quantile(0.5)], [None; 4]);
     tally.record(-3.0);
     assert_eq!((tally.max(), tally.variance()), (Some(-3.0), None));
@@ -104,7 +108,7 @@ fn quantiles_are_within_their_bound_of_a_sorted_list() {
     let mut rng = Stream::new(1, 0, "");
     let mut values: Vec<f64> =
         (0..20_000).map(|_| rng.random_range(-0.5..1.0_f64).powi(7) * 1e4).collect();
-    let mut tally = Tally::with_quantiles();
+    let mut tally = Tally::new().with_quantiles();
     tally.extend(values.iter().copied());
     values.sort_by(f64::total_cmp);
     for percent in 1..100 {
@@ -113,9 +117,17 @@ fn quantiles_are_within_their_bound_of_a_sorted_list() {
     }
     assert_eq!((tally.quantile(0.0), tally.quantile(1.0)), (tally.min(), tally.max()));
 
-    let mut tally = Tally::with_quantiles();
+    let mut tally = Tally::new().with_quantiles();
     tally.extend((1..=100).map(f64::from));
     assert!((1..=100).map(f64::from).all(|n| tally.quantile(n / 100.0) == Some(n)));
+}
+
+#[test]
+#[should_panic = "before the first observation"]
+fn quantiles_cannot_begin_late() {
+    let mut tally = Tally::new();
+    tally.record(1.0);
+    _ = tally.with_quantiles();
 }
 
 #[test]

@@ -176,3 +176,29 @@ fn traces_see_a_short_state_with_the_phase_first() {
     sim.inspect(|snapshot| shown = format!("{:?}", snapshot.state().unwrap()));
     assert_eq!(shown, "Processor { phase: Busy, job: Job(#3 of class 2 at 1.0), dropped: 0 }");
 }
+
+#[test]
+fn a_cluster_gives_each_job_to_the_lowest_free_server() {
+    // Sending takes 1. Job 0 gets the slow server, 1 the fast one, and 2 waits for that until 4.
+    let servers = vec![Server::new(constant(10.0)), Server::new(constant(2.0))];
+    let cluster: Cluster = Cluster::new(Dispatcher::new(2, constant(1.0)).unwrap(), servers);
+    let (done, _) = play(
+        cluster,
+        (0..3).map(|id| (0.0, Job::new(id, 0, 0.0))),
+        |input, job| input.job.send(job),
+        |out| out.done.iter().map(|job| job.id).collect(),
+        20.0,
+    )
+    .unwrap();
+    assert_eq!(done, [(4.0, 1), (7.0, 2), (11.0, 0)]);
+}
+
+#[test]
+fn a_cluster_takes_other_jobs_and_exact_time() {
+    let millis = |count| Variable::constant(ExactTime::from_millis(count)).unwrap();
+    let buffer: Dispatcher<char, ExactTime> = Dispatcher::new(1, millis(100)).unwrap();
+    let mut sim = Simulator::new(Cluster::new(buffer, vec![Server::new(millis(200))])).unwrap();
+    sim.inject(ExactTime::ZERO, |input| input.job.extend(['a', 'b'])).unwrap();
+    sim.run().unwrap();
+    assert_eq!(sim.now(), ExactTime::from_millis(600));
+}

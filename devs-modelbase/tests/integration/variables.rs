@@ -50,6 +50,32 @@ fn variables_have_their_means_variances_and_ranges() {
 }
 
 #[test]
+fn an_exact_duration_passes_through_a_variable_unchanged() {
+    let mut rng = Stream::new(5, 0, "");
+    let month = 30 * 86_400 * 1_000_000_000_u64;
+    for _ in 0..2_000 {
+        let span = ExactTime::from_nanos(rng.random_range(0..month) >> rng.random_range(0..40));
+        let timer: Timer<ExactTime> = Timer::new(Variable::constant(span).unwrap());
+        assert_eq!(Simulator::new(timer).unwrap().next_time(), span);
+    }
+}
+
+#[test]
+fn a_variable_shows_its_parameters_but_not_its_data() {
+    let [one, two, three] = [1, 2, 3].map(ExactTime::from_minutes);
+    let cases = [
+        (Variable::uniform(one, two), "uniform(60.0, 120.0)"),
+        (Variable::triangular(one, two, three), "triangular(60.0, 120.0, 180.0)"),
+        (Variable::normal(two, one, Negative::Zero), "normal(120.0, 60.0, Zero)"),
+        (Variable::empirical(vec![one; 5_000]), "empirical(5000 values)"),
+        (Variable::weighted([(one, 1.0), (two, 3.0)]), "weighted(2 values)"),
+    ];
+    for (variable, text) in cases {
+        assert_eq!(format!("{:?}", variable.unwrap()), text);
+    }
+}
+
+#[test]
 fn a_negative_normal_can_fail_the_run() {
     let timer: Timer = Timer::new(Variable::normal(1.0, 1.0, Negative::Fail).unwrap());
     let error = Simulator::new(timer).and_then(|mut sim| sim.run_until(1e4)).unwrap_err();
@@ -63,6 +89,7 @@ fn bad_parameters_are_refused_by_name() {
     let refusals = [
         ("value", Variable::constant(-1.0).err()),
         ("value", Variable::constant(nan).err()),
+        ("value", Variable::constant(ExactTime::INFINITY).err()),
         ("low", Variable::uniform(-1.0, 1.0).err()),
         ("high", Variable::uniform(2.0, 1.0).err()),
         ("high", Variable::uniform(2.0, infinity).err()),
@@ -72,9 +99,9 @@ fn bad_parameters_are_refused_by_name() {
         ("mean", Variable::exponential(0.0).err()),
         ("mean", Variable::normal(-1.0, 1.0, Negative::Redraw).err()),
         ("std_dev", Variable::normal(1.0, -1.0, Negative::Zero).err()),
-        ("values", Variable::empirical([]).err()),
+        ("values", Variable::empirical::<f64>([]).err()),
         ("values", Variable::empirical([1.0, nan]).err()),
-        ("choices", Variable::weighted([]).err()),
+        ("choices", Variable::weighted::<f64>([]).err()),
         ("choices", Variable::weighted([(-1.0, 1.0)]).err()),
         ("choices", Variable::weighted([(1.0, infinity)]).err()),
         ("classes", generator().classes([(0, 0.0)]).err()),

@@ -1,6 +1,6 @@
 //! The model base and the study's intervals against the formulas of queueing theory.
 
-use devs_core::{Probed, prelude::*};
+use devs_core::prelude::*;
 use devs_lab::{BoxError, Metrics, Params, Run, Scenario, Study};
 use devs_modelbase::*;
 
