@@ -12,6 +12,7 @@ mod programs {
     pub mod gpt;
     pub mod monorail;
     pub mod ping_pong;
+    pub mod stop_and_wait;
     pub mod three_processors;
     pub mod timer;
     pub mod vending_machine;

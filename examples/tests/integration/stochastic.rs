@@ -1,10 +1,10 @@
-//! The reference models with randomness.
+//! The examples with randomness.
 
 use devs_core::prelude::*;
 use devs_lab::Estimate;
 
 use crate::assert_near;
-use crate::programs::{client_server, ping_pong};
+use crate::programs::{client_server, ping_pong, stop_and_wait};
 
 #[test]
 fn strokes_per_time_tend_to_the_reciprocal_of_the_mean_hold() {
@@ -68,5 +68,27 @@ fn the_lowest_of_five_servers_are_the_busiest() {
         let busy = runs.iter().map(|servers| servers[server].probe().mean(10_000.0).unwrap());
         let busy = Estimate::new(busy, 0.95).unwrap();
         assert_near(busy.mean(), published, allowance(busy.variance().unwrap().sqrt()));
+    }
+}
+
+#[test]
+fn stop_and_wait_has_the_throughput_of_renewal_theory() {
+    // A try that succeeds takes 1 + 10 + 10 ms, and one that fails 1 ms and the timeout. The
+    // timeout of 20 ms meets the acknowledgement exactly, and must not cause a resend.
+    let (losses, timeouts) = ([0.0, 0.1, 0.3], [0.02, 0.05]);
+    let study = stop_and_wait::study().set("loss", losses).set("timeout", timeouts);
+    let results = study.until(ExactTime::from_secs(20)).run().unwrap();
+    assert_eq!(results.scenarios().len(), 6);
+    let cases = losses.into_iter().flat_map(|loss| timeouts.map(|timeout| (loss, timeout)));
+    for (scenario, (loss, timeout)) in results.scenarios().iter().zip(cases) {
+        let tries = 1.0 / ((1.0 - loss) * (1.0 - loss));
+        let rate = 1.0 / (0.021 + (tries - 1.0) * (0.001 + timeout));
+        for (name, theory) in [("delivered_per_second", rate), ("sent_per_second", tries * rate)] {
+            let estimate = scenario.metric(name).unwrap();
+            // Four standard errors, and the one packet that the end of the run cuts off.
+            let tolerance = 4.0 * (estimate.variance().unwrap() / 20.0).sqrt() + 1.0 / 20.0;
+            assert!(tolerance < 0.1 * theory, "`{name}` is too vague");
+            assert_near(estimate.mean(), theory, tolerance);
+        }
     }
 }
