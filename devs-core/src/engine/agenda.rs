@@ -18,6 +18,11 @@ use super::node::Base;
 /// The output phase visits those that fire. The transition phase visits those and the woken.
 /// Every atomic given is the current one, except in [`wake`](Self::wake).
 pub trait Cursor<T> {
+    /// Whether an atomic's bags are emptied when it is next woken, and not after its transition.
+    /// In a small model the optimizer then knows what they hold. In a large one it is cheaper to
+    /// let a bag that holds something show that its atomic is awake already.
+    const EMPTIES_ON_WAKING: bool;
+
     /// The atomic to visit next.
     fn current(&self) -> usize;
 
@@ -27,7 +32,7 @@ pub trait Cursor<T> {
     /// Moves on, in the output phase.
     fn emitted(&mut self, id: usize);
 
-    /// Notes that an atomic has input. Returns whether this is its first of the round.
+    /// Notes that an atomic has input. Returns whether its bags have to be emptied first.
     fn wake(&mut self, at: Base) -> bool;
 
     /// Goes from the output phase to the transition phase.

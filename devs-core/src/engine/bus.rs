@@ -74,14 +74,8 @@ impl Ledger {
 
     #[cold]
     #[inline(never)]
-    fn record_full(
-        &mut self,
-        atomic: Option<usize>,
-        sender: Option<usize>,
-        ports: &[Port],
-        key: u64,
-    ) {
-        self.suspects = sender.into_iter().collect();
+    fn record_full(&mut self, atomic: Option<usize>, sender: usize, ports: &[Port], key: u64) {
+        self.suspects = [sender].into_iter().filter(|&sender| sender != INJECTED).collect();
         let limit = self.max_messages;
         self.record(atomic, Cause::MessageLimit { port: name_of(ports, key), limit });
     }
@@ -162,7 +156,7 @@ pub trait Bus {
 
     #[inline(always)]
     fn fail_full(&mut self, atomic: Option<usize>, ports: &[Port], key: u64) {
-        let sender = Some(*self.sender()).filter(|&sender| sender != INJECTED);
+        let sender = *self.sender();
         self.ledger().record_full(atomic, sender, ports, key);
         self.abort();
     }

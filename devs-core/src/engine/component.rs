@@ -98,11 +98,42 @@ pub trait Nodes<M: Model> {
 
     fn get(&self, element: usize) -> &M::Node;
     fn get_mut(&mut self, element: usize) -> &mut M::Node;
+    /// The nodes, and where each starts, as slices that a loop can keep in registers.
+    fn split(&mut self) -> (&mut [M::Node], Starts<'_>);
+
     fn count(&self) -> usize;
-    fn start(&self, element: usize) -> usize;
+    fn starts(&self) -> Starts<'_>;
+}
+
+/// Where the elements of a component start. The variant is a constant of its type.
+#[derive(Clone, Copy)]
+pub enum Starts<'a> {
+    Alone,
+    /// Each element has this many atomics.
+    Every(usize),
+    Listed(&'a [u32]),
+}
+
+impl Starts<'_> {
+    #[inline(always)]
+    pub(crate) fn of(self, element: usize) -> usize {
+        match self {
+            Self::Alone => 0,
+            Self::Every(size) => element * size,
+            Self::Listed(starts) => starts[element] as usize,
+        }
+    }
 
     /// The element that holds the atomic at `position`.
-    fn locate(&self, position: usize) -> usize;
+    #[inline(always)]
+    pub(crate) fn locate(self, position: usize) -> usize {
+        match self {
+            Self::Alone | Self::Every(0) => 0,
+            Self::Every(size) => position / size,
+            // The last of equal starts, since those before it are empty.
+            Self::Listed(starts) => starts.partition_point(|&start| start as usize <= position) - 1,
+        }
+    }
 }
 
 pub struct One<M: Model>(M::Node);
@@ -127,18 +158,18 @@ impl<M: Model> Nodes<M> for One<M> {
     }
 
     #[inline(always)]
+    fn split(&mut self) -> (&mut [M::Node], Starts<'_>) {
+        (slice::from_mut(&mut self.0), Starts::Alone)
+    }
+
+    #[inline(always)]
     fn count(&self) -> usize {
         1
     }
 
     #[inline(always)]
-    fn start(&self, _: usize) -> usize {
-        0
-    }
-
-    #[inline(always)]
-    fn locate(&self, _: usize) -> usize {
-        0
+    fn starts(&self) -> Starts<'_> {
+        Starts::Alone
     }
 }
 
@@ -186,20 +217,12 @@ impl<M: Model> Nodes<M> for Many<M> {
     }
 
     #[inline(always)]
-    fn start(&self, element: usize) -> usize {
-        match M::Node::SIZE {
-            Some(size) => element * size,
-            None => self.starts[element] as usize,
-        }
+    fn split(&mut self) -> (&mut [M::Node], Starts<'_>) {
+        (&mut self.nodes, M::Node::SIZE.map_or(Starts::Listed(&self.starts), Starts::Every))
     }
 
     #[inline(always)]
-    fn locate(&self, position: usize) -> usize {
-        match M::Node::SIZE {
-            Some(0) => 0,
-            Some(size) => position / size,
-            // The last of equal starts, since those before it are empty.
-            None => self.starts.partition_point(|&start| start as usize <= position) - 1,
-        }
+    fn starts(&self) -> Starts<'_> {
+        M::Node::SIZE.map_or(Starts::Listed(&self.starts), Starts::Every)
     }
 }

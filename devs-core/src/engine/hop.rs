@@ -61,7 +61,8 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
         let network = self.place.node(self.root);
         let start = network.base_of::<K>(self.base);
         let nodes = &mut network.slots.slot_mut().0;
-        let (base, envelope) = (start.plus(nodes.start(element)), (port.0)(item, PhantomData));
+        let (base, envelope) =
+            (start.plus(nodes.starts().of(element)), (port.0)(item, PhantomData));
         let (node, model) = (nodes.get_mut(element), W::field(self.model).elements().get(element));
         if const { NodeOf::<W, K>::WEIGHT > INLINE_WEIGHT } {
             call_accept::<_, B, KEY>(node, model, base, envelope, self.bus)

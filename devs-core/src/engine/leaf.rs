@@ -103,7 +103,7 @@ impl<M: HasPorts, H: Behaviour<M>> Leaf<M, H> {
         let mut cx = Context::new(now, self.last, planned, mem::take(&mut self.stream));
         let replanned = H::transition(model, kind, &mut self.inputs, &mut cx);
         if kind != Transition::Internal {
-            self.inputs.release();
+            if B::Cursor::EMPTIES_ON_WAKING { self.inputs.release() } else { self.inputs.clear() }
         }
         self.last = now;
         // What it replaces is the empty slot left above.
@@ -166,11 +166,15 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
         envelope: Envelope<M::Inputs>,
         bus: &mut B,
     ) -> bool {
-        if bus.cursor().wake(at) {
+        if B::Cursor::EMPTIES_ON_WAKING && bus.cursor().wake(at) {
             self.inputs.reuse();
         }
+        let is_first = !self.inputs.holds::<KEY>();
         if !self.inputs.deliver::<KEY>(envelope, &bus.ledger().max_messages) {
             bus.fail_full(Some(at.id), M::Inputs::PORTS, KEY);
+        }
+        if !B::Cursor::EMPTIES_ON_WAKING && is_first {
+            bus.cursor().wake(at);
         }
         true
     }

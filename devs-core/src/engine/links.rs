@@ -28,7 +28,7 @@ impl Target {
 /// Maps a source to its targets, in the order in which they were coupled.
 ///
 /// A source's key is `element * width + index - low`. Where consecutive keys have one target each,
-/// `shift` computes it if it can, and otherwise the key is a position in `targets`.
+/// `shift` computes it for the first of them, and `targets` lists it for the rest.
 #[derive(Clone, Default)]
 pub struct Links {
     width: u64,
@@ -41,42 +41,36 @@ pub struct Links {
     keys: Box<[u64]>,
 }
 
-/// Consecutive keys whose targets are consecutive too, as in a line, a ring or a one-to-one
-/// pairing. Computing a target spares a large model its memory, and a cache miss for each message.
+/// The first keys of a table, as long as their targets are consecutive, as in a line, a ring or a
+/// one-to-one pairing. Computing a target spares a large model its memory, and a cache miss for
+/// each message.
 #[derive(Clone, Copy, Default)]
 struct Shift {
-    /// The number of keys; zero in a table of any other layout.
     len: u64,
     first: Target,
-    /// All ones for the one of element and index that counts up, or neither.
+    /// All ones where the element or the index counts up, and zero where it stays.
     counts: Target,
-    /// The element after which comes element zero.
-    last_element: u32,
 }
 
 impl Shift {
-    fn of(targets: &[Target]) -> Option<Self> {
-        let (first, second) = (*targets.first()?, *targets.get(1).unwrap_or(&targets[0]));
-        let mask = |counts: bool| if counts { u32::MAX } else { 0 };
-        let shift = Self {
-            len: targets.len() as u64,
-            first,
-            counts: Target {
-                element: mask(first.element != second.element),
-                index: mask(first.index != second.index),
-            },
-            last_element: targets.iter().map(|target| target.element).max()?,
+    fn of(targets: &[Target]) -> Self {
+        let Some((&first, rest)) = targets.split_first() else { return Self::default() };
+        let second = rest.first().unwrap_or(&first);
+        let mask = |from: u32, to: u32| if from == to { 0 } else { u32::MAX };
+        let counts = Target {
+            element: mask(first.element, second.element),
+            index: mask(first.index, second.index),
         };
-        (0..shift.len).map(|key| shift.target(key)).eq(targets.iter().copied()).then_some(shift)
+        let shift = Self { len: 0, first, counts };
+        let len =
+            (0..).zip(targets).take_while(|&(key, target)| shift.target(key) == *target).count();
+        Self { len: len as u64, ..shift }
     }
 
     #[inline(always)]
     fn target(&self, key: u64) -> Target {
-        let element = self.first.element.wrapping_add(key as u32 & self.counts.element);
-        let wrapped = element.wrapping_sub(self.last_element).wrapping_sub(1);
-        // Until it wraps, `wrapped` is a negative number, which is larger.
         Target {
-            element: element.min(wrapped),
+            element: self.first.element.wrapping_add(key as u32 & self.counts.element),
             index: self.first.index.wrapping_add(key as u32 & self.counts.index),
         }
     }
@@ -98,9 +92,8 @@ impl Links {
             ..Self::default()
         };
         if links.iter().map(key).eq(0..links.len() as u64) {
-            if let Some(shift) = Shift::of(&table.targets) {
-                (table.shift, table.targets) = (shift, Box::default());
-            }
+            table.shift = Shift::of(&table.targets);
+            table.targets = table.targets[table.shift.len as usize..].into();
         } else if key(last) <= 4 * links.len() as u64 {
             let mut rows = alloc::vec![0; key(last) as usize + 2];
             links.iter().for_each(|link| rows[key(link) as usize + 1] += 1);
@@ -124,7 +117,7 @@ impl Links {
         if key < self.shift.len {
             return Fan { first: Some(self.shift.target(key)), rest: 0..0 };
         }
-        let row = usize::try_from(key).unwrap_or(usize::MAX);
+        let row = usize::try_from(key - self.shift.len).unwrap_or(usize::MAX);
         // Tests of lengths, where a `match` on the layout would be an indirect jump.
         if self.targets.is_empty() {
             Fan { first: None, rest: 0..0 }

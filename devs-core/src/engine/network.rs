@@ -211,8 +211,8 @@ fn emit_component<W: Child<K>, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>, K>(
     let elements = W::field(model).elements();
     loop {
         let nodes = &parent.node(root).slots.slot().0;
-        let element = nodes.locate(bus.cursor().current().wrapping_sub(span.start.id));
-        let first = span.start.plus(nodes.start(element));
+        let element = nodes.starts().locate(bus.cursor().current().wrapping_sub(span.start.id));
+        let first = span.start.plus(nodes.starts().of(element));
         let place = Element::<W, P, K> { model, base, parent, element, component: PhantomData };
         Node::emit(&elements[element], first, place, root, bus);
         if !W::Field::IS_COLLECTION || !bus.cursor().has_more(span.clone()) {
@@ -270,11 +270,12 @@ fn transit_component<C: Component, B: Bus<Time = <C::Element as HasPorts>::Time>
     span: Range<Base>,
     bus: &mut B,
 ) {
-    let elements = field.elements_mut();
+    let (nodes, starts) = nodes.split();
+    let elements = &mut field.elements_mut()[..nodes.len()];
     loop {
-        let element = nodes.locate(bus.cursor().current().wrapping_sub(span.start.id));
-        let first = span.start.plus(nodes.start(element));
-        nodes.get_mut(element).transit(&mut elements[element], first, bus);
+        let element = starts.locate(bus.cursor().current().wrapping_sub(span.start.id));
+        let first = span.start.plus(starts.of(element));
+        nodes[element].transit(&mut elements[element], first, bus);
         if !C::IS_COLLECTION || !bus.cursor().has_more(span.clone()) {
             break;
         }

@@ -24,6 +24,7 @@ pub trait RawPorts: Default {
     const PORTS: &'static [Port];
 
     fn holds_any(&self) -> bool;
+    fn holds<const KEY: u64>(&self) -> bool;
     fn has_spilled(&mut self) -> bool;
     fn clear(&mut self);
     fn release(&mut self);

@@ -160,8 +160,8 @@ impl<W: Wiring> Action<W> for Visit<'_, W> {
     {
         let (nodes, start) =
             (&self.network.slots.slot().0, self.network.span(self.base, W::NUMBER).start);
-        let element = nodes.locate(self.atomic - start);
-        let (node, base) = (nodes.get(element), start + nodes.start(element));
+        let element = nodes.starts().locate(self.atomic - start);
+        let (node, base) = (nodes.get(element), start + nodes.starts().of(element));
         self.next = base + node.size();
         if self.descend {
             node.select(&W::field(self.model).elements()[element], base, self.selection);

@@ -133,7 +133,7 @@ fn tour_component<C: Component>(
     tour: &mut Tour<'_, <C::Element as HasPorts>::Time>,
 ) {
     for (element, model) in models.elements().iter().enumerate() {
-        let (node, base) = (nodes.get(element), start + nodes.start(element));
+        let (node, base) = (nodes.get(element), start + nodes.starts().of(element));
         if tour.visitor.wants(base..base + node.size()) {
             tour.part = Part { component, field, element: C::IS_COLLECTION.then_some(element) };
             let mark = tour.path.enter(field, tour.part.element);

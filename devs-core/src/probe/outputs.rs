@@ -109,6 +109,14 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
             || !self.before_internal.is_empty()
     }
 
+    fn holds<const KEY: u64>(&self) -> bool {
+        match KEY {
+            EXTERNAL => !self.before_external.is_empty(),
+            INTERNAL => !self.before_internal.is_empty(),
+            _ => self.model.holds::<KEY>(),
+        }
+    }
+
     #[inline(always)]
     fn has_spilled(&mut self) -> bool {
         self.model.has_spilled()

@@ -145,6 +145,11 @@ impl PortList {
                 }
 
                 #[inline(always)]
+                fn holds<const __KEY: __devs::u64>(&self) -> __devs::bool {
+                    false #(|| const { __KEY == #keys } && !self.#fields.is_empty())*
+                }
+
+                #[inline(always)]
                 fn has_spilled(&mut self) -> __devs::bool {
                     false #(|| __devs::RawBag::has_spilled(&mut self.#fields))*
                 }

@@ -169,6 +169,7 @@ pub(crate) struct LargeCursor<'a> {
     first: usize,
     /// What is left of the current word.
     pending: u64,
+    /// Its lowest atomic; beyond all atomics at the end of a phase.
     current: usize,
     /// The current word, taken out of `words` for its transitions.
     word: Word,
@@ -216,6 +217,8 @@ impl LargeCursor<'_> {
 }
 
 impl<T: Time> Cursor<T> for LargeCursor<'_> {
+    const EMPTIES_ON_WAKING: bool = false;
+
     #[inline(always)]
     fn current(&self) -> usize {
         self.current
@@ -237,14 +240,11 @@ impl<T: Time> Cursor<T> for LargeCursor<'_> {
     fn wake(&mut self, Base { id, .. }: Base) -> bool {
         let word = &mut self.words[id / 64];
         let woken = word.woken;
-        if woken >> (id % 64) & 1 == 1 {
-            return false;
-        }
         word.woken = woken | 1 << (id % 64);
         if woken == 0 && word.firing == 0 {
             self.active.push((id / 64) as u32);
         }
-        true
+        false
     }
 
     #[inline(always)]

@@ -112,6 +112,8 @@ impl<T> SmallCursor<'_, T, false> {
 }
 
 impl<T: Time, const SOLE: bool> Cursor<T> for SmallCursor<'_, T, SOLE> {
+    const EMPTIES_ON_WAKING: bool = true;
+
     #[inline(always)]
     fn current(&self) -> usize {
         self.sole.unwrap_or(self.ids.pending.trailing_zeros() as usize)
