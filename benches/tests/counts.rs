@@ -36,7 +36,7 @@ fn client_server_agrees_with_its_hand_written_loop() {
 
 #[test]
 fn devstone_counts_follow_the_formulas() {
-    for (width, depth) in [(2, 1), (2, 5), (4, 4), (70, 9), (3, 1_000)] {
+    for (width, depth) in [(2, 1), (2, 5), (4, 4), (70, 9), (3, 1_200)] {
         let (w, d) = (width as u64, depth as u64);
         let (atomics, chained) = ((w - 1) * (d - 1) + 1, w * (w - 1) / 2 * (d - 1) + 1);
         assert_eq!(prepare(Kind::Li, width, depth)(), [atomics; 3]);

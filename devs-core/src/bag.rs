@@ -29,6 +29,7 @@ enum Head<T> {
 
 impl<T> Bag<T> {
     /// Adds a message.
+    #[doc(alias = "push")]
     #[inline(always)]
     pub fn send(&mut self, message: T) {
         // The cold call takes values, not `self`, so that a local bag can live in registers.
@@ -198,6 +199,7 @@ pub struct IndexedBag<T>(Bag<(usize, T)>);
 
 impl<T> IndexedBag<T> {
     /// Adds a message for `index`.
+    #[doc(alias = "push")]
     #[inline(always)]
     pub fn send(&mut self, index: usize, message: T) {
         self.0.send((index, message));

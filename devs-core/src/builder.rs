@@ -13,7 +13,7 @@ use crate::engine::select::Selection;
 use crate::names::top_name;
 use crate::{Error, ErrorKind, Model, Observer, Simulator, Stop, Time};
 
-const DEFAULT_MAX_DEPTH: usize = 1_500;
+const DEFAULT_MAX_DEPTH: usize = 1_200;
 
 /// Sets up a [`Simulator`]; from [`Simulator::builder`].
 #[must_use = "call `build` to get the simulator"]
@@ -83,8 +83,8 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
 
     /// The most levels of coupled models before `build` fails with [`ErrorKind::SizeLimit`].
     ///
-    /// The default, 1,500, fits a 2 MiB stack in a debug build. A higher limit needs a thread with
-    /// about 1.3 KiB of stack for each level. A model that is refused at the default limit or above
+    /// The default, 1,200, fits a 2 MiB stack in a debug build. A higher limit needs a thread with
+    /// about 1.5 KiB of stack for each level. A model that is refused at the default limit or above
     /// is leaked, because dropping it could overflow the stack too.
     pub fn max_depth(mut self, limit: usize) -> Self {
         self.settings.max_depth = limit;
@@ -116,7 +116,7 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
         let is_small = build.atomics <= SMALL;
         let machine = Machine {
             model,
-            top: Top { node, outputs: Default::default() },
+            top: Top::new(node),
             now: M::Time::ZERO,
             rounds: 0,
             injected: Default::default(),

@@ -2,6 +2,9 @@
 //!
 //! Nothing here is public API. Items are `pub` only where generated code or a public trait's
 //! hidden part has to name them.
+//!
+//! The walks are inlined by force only in optimized builds. Without optimization, inlining adds
+//! every callee's locals to the frames of a recursive model, which then overflows the stack.
 
 pub(crate) mod agenda;
 mod alone;

@@ -69,9 +69,10 @@ pub enum Schedule {
 
 /// The behaviour of an atomic model, whose ports [`#[atomic]`](macro@crate::atomic) declares.
 #[diagnostic::on_unimplemented(
-    message = "the atomic model `{Self}` has no behaviour",
+    message = "`{Self}` does not have the behaviour of an atomic model",
     label = "`Atomic` is not implemented",
-    note = "write `impl Atomic for {Self}`; only `time_advance` is required"
+    note = "for an `#[atomic]` struct, write `impl Atomic`; only `time_advance` is required",
+    note = "a coupled model is not atomic: put a probe on one of its components"
 )]
 pub trait Atomic: HasPorts {
     /// Called once, at time zero, before the first `time_advance`.

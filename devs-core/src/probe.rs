@@ -1,15 +1,15 @@
 //! Measuring and instrumenting an atomic model without editing it.
 
 mod outputs;
+mod probing;
 
-use core::fmt::{self, Debug};
+use core::fmt::Debug;
 
-use crate::bag::RawBag;
-use crate::engine::leaf::{Behaviour, Leaf, Plain};
-use crate::{Atomic, Bag, Context, HasPorts, Model, Schedule, Time, Transition};
+use crate::engine::leaf::Leaf;
+use crate::{Atomic, Bag, Context, HasPorts, Model};
 
 pub use outputs::ProbedOutputs;
-use outputs::is_inhabited;
+use probing::Probing;
 
 /// Looks at an atomic model around its transitions; [`Probed`] joins the two.
 ///
@@ -91,31 +91,21 @@ pub trait Probe<M: Atomic> {
 /// assert_eq!((seen, sim.model().model().0), (vec![10], 15));
 /// # Ok::<(), devs_core::Error>(())
 /// ```
-#[derive(Clone)]
-pub struct Probed<M: Atomic, P: Probe<M>> {
+#[derive(Debug, Clone)]
+pub struct Probed<M, P> {
     model: M,
     probe: P,
-    /// The wrapped model's own times; the simulator has the wrapper's. They differ, and are kept,
-    /// only if the probe can send on `before_external`.
-    last: M::Time,
-    planned: M::Time,
-    unsent: Bag<P::BeforeExternal>,
-    /// Holds a reading until it is known to count.
-    reading: Bag<P::BeforeExternal>,
 }
 
-impl<M: Atomic, P: Probe<M>> Probed<M, P> {
+// Only `new` has bounds, so that a probe that does not fit is reported there and not at every use.
+impl<M, P> Probed<M, P> {
     /// Puts `probe` on `model`.
-    pub fn new(model: M, probe: P) -> Self {
-        let zero = M::Time::ZERO;
-        Self {
-            model,
-            probe,
-            last: zero,
-            planned: zero,
-            unsent: Bag::default(),
-            reading: Bag::default(),
-        }
+    pub fn new(model: M, probe: P) -> Self
+    where
+        M: Atomic,
+        P: Probe<M>,
+    {
+        Self { model, probe }
     }
 
     /// The wrapped model.
@@ -131,32 +121,6 @@ impl<M: Atomic, P: Probe<M>> Probed<M, P> {
     /// Takes the two apart.
     pub fn into_parts(self) -> (M, P) {
         (self.model, self.probe)
-    }
-
-    #[inline(always)]
-    fn read(&mut self, input: &M::Inputs, cx: &Context<M>) {
-        self.reading.clear();
-        self.probe.before_external(&self.model, input, &mut self.reading, cx);
-    }
-
-    #[inline(always)]
-    fn confluent(&mut self, input: &mut M::Inputs, cx: &mut Context<M>) {
-        self.read(input, cx);
-        cx.pause_halfway = true;
-        let mut schedule = self.model.confluent(input, cx);
-        if !core::mem::take(&mut cx.pause_halfway) {
-            self.read(input, cx);
-            schedule = self.model.external(input, cx);
-        }
-        if schedule == Schedule::Reset {
-            cx.replan(&self.model);
-        }
-    }
-}
-
-impl<M: Atomic + Debug, P: Probe<M> + Debug> Debug for Probed<M, P> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Probed").field(&self.model).field(&self.probe).finish()
     }
 }
 
@@ -177,72 +141,5 @@ impl<M: Atomic, P: Probe<M>> HasPorts for Probed<M, P> {
 }
 
 impl<M: Atomic, P: Probe<M>> Model for Probed<M, P> {
-    type Node = Leaf<Self, Probing>;
-}
-
-pub struct Probing;
-
-impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing {
-    type Inner = M;
-
-    fn start(this: &mut Probed<M, P>, cx: &mut Context<M>) {
-        Plain::start(&mut this.model, cx);
-        (this.last, this.planned) = (cx.now, cx.planned);
-        this.unsent.clear();
-        this.probe.record(&this.model, cx.now);
-    }
-
-    #[inline(always)]
-    fn output(
-        this: &Probed<M, P>,
-        out: &mut <Probed<M, P> as HasPorts>::Outputs,
-        mut cx: Context<M>,
-    ) {
-        out.before_external.extend(this.unsent.iter().cloned());
-        if this.unsent.is_empty() || this.planned == cx.now {
-            if const { is_inhabited::<P::BeforeExternal>() } {
-                cx.last = this.last;
-            }
-            this.probe.before_internal(&this.model, &mut out.before_internal, &cx);
-            this.model.output(&mut out.model, &cx);
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn transition(
-        this: &mut Probed<M, P>,
-        kind: Transition,
-        input: &mut M::Inputs,
-        cx: &mut Context<M>,
-    ) -> bool {
-        let fires = kind != Transition::External;
-        let model_fires = fires && (this.unsent.is_empty() || this.planned == cx.now);
-        if fires {
-            this.unsent.clear();
-        }
-        if const { is_inhabited::<P::BeforeExternal>() } {
-            (cx.last, cx.planned) = (this.last, this.planned);
-        }
-        let mut replanned = fires;
-        match (model_fires, kind != Transition::Internal) {
-            (false, false) => return true,
-            (true, false) => {
-                _ = Plain::transition(&mut this.model, Transition::Internal, input, cx)
-            }
-            (true, true) => this.confluent(input, cx),
-            (false, true) => {
-                this.read(input, cx);
-                replanned |= Plain::transition(&mut this.model, Transition::External, input, cx);
-            }
-        }
-        if const { is_inhabited::<P::BeforeExternal>() } {
-            (this.last, this.planned) = (cx.now, cx.planned);
-        }
-        this.probe.record(&this.model, cx.now);
-        this.unsent.extend(this.reading.drain());
-        if !this.unsent.is_empty() {
-            cx.planned = cx.now;
-        }
-        replanned || !this.unsent.is_empty()
-    }
+    type Node = Leaf<Self, Probing<M::Time, P::BeforeExternal>>;
 }

@@ -312,7 +312,7 @@ impl<M: Model<Inputs: Clone> + Clone, O: Clone> Clone for Simulator<M, O> {
         node.copy_from(&machine.top.node);
         let machine = Machine {
             model: machine.model.clone(),
-            top: Top { node, outputs: Default::default() },
+            top: Top::new(node),
             now: machine.now,
             rounds: machine.rounds,
             injected: machine.injected.clone(),

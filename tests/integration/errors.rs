@@ -286,5 +286,5 @@ fn too_deep_a_model_is_refused_without_overflowing_the_stack() {
     assert!(Simulator::builder(chain(5)).max_depth(5).build().is_ok());
     let refused = Simulator::builder(chain(6)).max_depth(5).build();
     assert_error(refused, ErrorKind::SizeLimit, &["`tail.tail.tail.tail.tail`", "5 levels"]);
-    assert_error(Simulator::new(chain(200_000)), ErrorKind::SizeLimit, &["1500 levels", "…"]);
+    assert_error(Simulator::new(chain(200_000)), ErrorKind::SizeLimit, &["1200 levels", "…"]);
 }

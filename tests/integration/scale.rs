@@ -33,12 +33,12 @@ fn a_million_atomics_build_and_run() {
 #[test]
 fn the_deepest_model_allowed_builds_runs_and_is_described() {
     on_an_ordinary_thread(|| {
-        let mut sim = Simulator::builder(chain(1_500)).classic().build().unwrap().clone();
+        let mut sim = Simulator::builder(chain(1_200)).classic().build().unwrap().clone();
         sim.inject(0.0, |input| input.input.send(7)).unwrap();
         sim.inject(1.0, |input| input.input.send(8)).unwrap();
         let seen = outputs(&mut sim, |out| out.out.drain().collect());
         assert_eq!(seen.iter().map(|(_, message)| *message).collect::<Vec<_>>(), [7, 8]);
-        assert_eq!(sim.describe().models().len(), 3_000);
+        assert_eq!(sim.describe().models().len(), 2_400);
     });
 }
 

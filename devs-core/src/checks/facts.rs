@@ -5,7 +5,7 @@
 
 use core::marker::PhantomData;
 
-use super::text::{Text, distance, same};
+use super::text::{Text, contains, distance, same};
 use crate::engine::component::Component;
 use crate::engine::ports::{RawPorts, key};
 use crate::time::RawTime;
@@ -87,6 +87,15 @@ pub const fn component(
 ) -> u8 {
     let mut text = Text::new();
     match (time, expected) {
+        (None, _) if contains(field_type, "Probed<") => {
+            text.push(&["`", field, "` is not a DEVS model: `", field_type, "` needs an atomic "]);
+            text.push(&["model and a probe that fits it; `Probed::new` says what is missing"]);
+        }
+        (None, _) if contains(field_type, "<") && !contains(field_type, "Vec<") => {
+            text.push(&["`", field, "` is not a DEVS model: check that the type arguments of `"]);
+            text.push(&[field_type, "` meet the bounds of its `impl Atomic`; if the field is "]);
+            text.push(&["plain data, mark it `#[param]`"]);
+        }
         (None, _) => {
             text.push(&["`", field, "` is not a DEVS model: `", field_type, "` is neither an "]);
             text.push(&["`#[atomic]` nor a `coupled!` struct, nor an array, `Vec`, `Option` or "]);

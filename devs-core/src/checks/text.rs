@@ -33,7 +33,21 @@ impl Text {
 }
 
 pub(super) const fn same(a: &str, b: &str) -> bool {
-    let (mut a, mut b) = (a.as_bytes(), b.as_bytes());
+    same_bytes(a.as_bytes(), b.as_bytes())
+}
+
+pub(super) const fn contains(text: &str, part: &str) -> bool {
+    let mut rest = text.as_bytes();
+    while let (Some((start, _)), [_, later @ ..]) = (rest.split_at_checked(part.len()), rest) {
+        if same_bytes(start, part.as_bytes()) {
+            return true;
+        }
+        rest = later;
+    }
+    false
+}
+
+const fn same_bytes(mut a: &[u8], mut b: &[u8]) -> bool {
     while let ([x, a_rest @ ..], [y, b_rest @ ..]) = (a, b) {
         if *x != *y {
             return false;

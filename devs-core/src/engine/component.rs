@@ -48,12 +48,12 @@ impl<M: Model> Component for M {
     const IS_COLLECTION: bool = false;
     const LEN: Option<usize> = Some(1);
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn elements(&self) -> &[M] {
         slice::from_ref(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn elements_mut(&mut self) -> &mut [M] {
         slice::from_mut(self)
     }
@@ -70,12 +70,12 @@ macro_rules! collection {
             const IS_COLLECTION: bool = true;
             const LEN: Option<usize> = $len;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn elements(&self) -> &[M] {
                 self
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn elements_mut(&mut self) -> &mut [M] {
                 self
             }
@@ -115,7 +115,7 @@ pub enum Starts<'a> {
 }
 
 impl Starts<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn of(self, element: usize) -> usize {
         match self {
             Self::Alone => 0,
@@ -125,7 +125,7 @@ impl Starts<'_> {
     }
 
     /// The element that holds the atomic at `position`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn locate(self, position: usize) -> usize {
         match self {
             Self::Alone | Self::Every(0) => 0,
@@ -147,27 +147,27 @@ impl<M: Model> Nodes<M> for One<M> {
 
     fn measure(&mut self) {}
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get(&self, _: usize) -> &M::Node {
         &self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut(&mut self, _: usize) -> &mut M::Node {
         &mut self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn split(&mut self) -> (&mut [M::Node], Starts<'_>) {
         (slice::from_mut(&mut self.0), Starts::Alone)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn count(&self) -> usize {
         1
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn starts(&self) -> Starts<'_> {
         Starts::Alone
     }
@@ -201,27 +201,27 @@ impl<M: Model> Nodes<M> for Many<M> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get(&self, element: usize) -> &M::Node {
         &self.nodes[element]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut(&mut self, element: usize) -> &mut M::Node {
         &mut self.nodes[element]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn count(&self) -> usize {
         self.nodes.len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn split(&mut self) -> (&mut [M::Node], Starts<'_>) {
         (&mut self.nodes, M::Node::SIZE.map_or(Starts::Listed(&self.starts), Starts::Every))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn starts(&self) -> Starts<'_> {
         M::Node::SIZE.map_or(Starts::Listed(&self.starts), Starts::Every)
     }

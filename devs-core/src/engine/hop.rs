@@ -24,12 +24,12 @@ pub struct Hop<'a, W: Wiring, P: PlaceOf<W>, B> {
 }
 
 impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn model(&self) -> &'a W::Model {
         self.model
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn count<K>(&mut self) -> usize
     where
         W: Child<K>,
@@ -38,12 +38,12 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
     }
 
     /// The targets that `table` has for a source. What the coupling does not pick is `None`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fan(&mut self, table: usize, element: Option<usize>, index: Option<usize>) -> Fan {
         self.place.node(self.root).tables.as_ref()[table].fan(element, index)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn follow(&mut self, table: usize, fan: &mut Fan) -> Option<Target> {
         fan.next(|at| self.place.node(self.root).tables.as_ref()[table].target(at))
     }
@@ -93,7 +93,7 @@ fn call_accept<M: Model, B: Bus<Time = M::Time>, const KEY: u64>(
 }
 
 impl<W: Child<K>, K> Sent<W, K> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn open<G: RawBag>(
         self,
         port: Tap<G, impl Opens<G, <ElementOf<W, K> as HasPorts>::Outputs>>,
@@ -123,12 +123,12 @@ impl<B: RawBag, P: RawPorts, F: Fn(Envelope<P>, PhantomData<B>) -> Option<B::Ite
 {
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn tap<B, From, To, F: Fn(From, PhantomData<B>) -> To>(function: F) -> Tap<B, F> {
     Tap(function, PhantomData)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn seal<M: HasPort<S, N, B>, S: Side, N, B: RawBag>(
     item: B::Item,
     _: PhantomData<B>,
@@ -136,7 +136,7 @@ pub fn seal<M: HasPort<S, N, B>, S: Side, N, B: RawBag>(
     M::seal(item)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn open<M: HasPort<S, N, B>, S: Side, N, B: RawBag>(
     envelope: Envelope<S::Of<M>>,
     _: PhantomData<B>,
@@ -145,7 +145,7 @@ pub fn open<M: HasPort<S, N, B>, S: Side, N, B: RawBag>(
 }
 
 impl<B: RawBag, F> Tap<B, F> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn open<E>(self, envelope: E) -> Parcel<B>
     where
         F: Fn(E, PhantomData<B>) -> Option<B::Item>,
@@ -153,22 +153,22 @@ impl<B: RawBag, F> Tap<B, F> {
         Parcel((self.0)(envelope, PhantomData))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bag(self) -> PhantomData<B> {
         PhantomData
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn takes_item(self) -> PhantomData<B::Item> {
         PhantomData
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn takes_payload(self) -> PhantomData<B::Payload> {
         PhantomData
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at(self, index: usize, payload: B::Payload) -> B::Item {
         B::item(Some(index), payload)
     }
@@ -180,27 +180,27 @@ pub struct Parcel<B: RawBag>(Option<B::Item>);
 const TAKEN_LAST: &str = "only a port's last coupling takes the message";
 
 impl<B: RawBag> Parcel<B> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn item(&self) -> &B::Item {
         self.0.as_ref().expect(TAKEN_LAST)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn payload(&self) -> &B::Payload {
         B::payload(self.item())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn index(&self) -> Option<usize> {
         B::index(self.item())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take(&mut self) -> B::Item {
         self.0.take().expect(TAKEN_LAST)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn without_index(&self, item: B::Item) -> B::Payload {
         B::into_payload(item)
     }
@@ -209,13 +209,13 @@ impl<B: RawBag> Parcel<B> {
 pub struct Shared<'a, T, B: RawBag>(&'a mut Parcel<B>, PhantomData<T>);
 
 /// The argument of [`share`], which is what the compiler underlines if `T` is not `Clone`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn shared<B: RawBag>(parcel: &mut Parcel<B>) -> Shared<'_, B::Payload, B> {
     Shared(parcel, PhantomData)
 }
 
 /// A copy of the message, or the message itself for its last use.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn share<T, B: RawBag<Payload = T>>(shared: Shared<'_, T, B>, is_last: bool) -> B::Item
 where
     Copies: FansOut<T>,
@@ -238,7 +238,7 @@ pub struct Reach {
 impl Reach {
     pub const NO_ROUTE: Self = Self { any: false, all: true };
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn note(&mut self, arrived: bool) {
         self.any |= arrived;
         self.all &= arrived;
@@ -246,7 +246,7 @@ impl Reach {
 
     /// A message with an index needs one route that takes it. A message without may have no
     /// route, but a coupling that gives it an index must give one that is coupled.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn settle<P: RawPorts, const KEY: u64>(
         self,
         index: Option<usize>,

@@ -14,16 +14,17 @@ use crate::{Atomic, Context, HasPorts, Observer, Ports, Schedule, Stop, Time, Tr
 
 /// An atomic model in terms of instants, which is how a wrapper such as `Probed` can add events
 /// of its own without rounding the wrapped model's.
-pub trait Behaviour<M: HasPorts> {
+pub trait Behaviour<M: HasPorts>: Default + Clone {
     /// The model whose context the calls get.
     type Inner: HasPorts<Time = M::Time>;
 
-    fn start(model: &mut M, cx: &mut Context<Self::Inner>);
+    fn start(&mut self, model: &mut M, cx: &mut Context<Self::Inner>);
 
-    fn output(model: &M, out: &mut M::Outputs, cx: Context<Self::Inner>);
+    fn output(&self, model: &M, out: &mut M::Outputs, cx: Context<Self::Inner>);
 
     /// Returns whether the planned instant is now `cx.planned`, rather than unchanged.
     fn transition(
+        &mut self,
         model: &mut M,
         kind: Transition,
         input: &mut M::Inputs,
@@ -32,23 +33,25 @@ pub trait Behaviour<M: HasPorts> {
 }
 
 /// The behaviour that the user wrote.
+#[derive(Clone, Default)]
 pub struct Plain;
 
 impl<M: Atomic> Behaviour<M> for Plain {
     type Inner = M;
 
-    fn start(model: &mut M, cx: &mut Context<M>) {
+    fn start(&mut self, model: &mut M, cx: &mut Context<M>) {
         model.init(cx);
         cx.replan(model);
     }
 
     #[inline(always)]
-    fn output(model: &M, out: &mut M::Outputs, cx: Context<M>) {
+    fn output(&self, model: &M, out: &mut M::Outputs, cx: Context<M>) {
         model.output(out, &cx);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn transition(
+        &mut self,
         model: &mut M,
         kind: Transition,
         input: &mut M::Inputs,
@@ -75,7 +78,7 @@ type StreamOf<M, H> = <<H as Behaviour<M>>::Inner as HasPorts>::Stream;
 pub struct Leaf<M: HasPorts, H: Behaviour<M>> {
     /// They hold this round's messages only while the atomic is woken.
     inputs: M::Inputs,
-    spare: <M::Outputs as RawPorts>::Spare,
+    behaviour: H,
     last: M::Time,
     stream: StreamOf<M, H>,
 }
@@ -101,7 +104,7 @@ impl<M: HasPorts, H: Behaviour<M>> Leaf<M, H> {
             observer.before(&snapshot, kind);
         }
         let mut cx = Context::new(now, self.last, planned, mem::take(&mut self.stream));
-        let replanned = H::transition(model, kind, &mut self.inputs, &mut cx);
+        let replanned = self.behaviour.transition(model, kind, &mut self.inputs, &mut cx);
         if kind != Transition::Internal {
             if B::Cursor::EMPTIES_ON_WAKING { self.inputs.release() } else { self.inputs.clear() }
         }
@@ -134,7 +137,7 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
     fn blank() -> Self {
         Self {
             inputs: Default::default(),
-            spare: Default::default(),
+            behaviour: H::default(),
             last: M::Time::ZERO,
             stream: Default::default(),
         }
@@ -143,13 +146,14 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
     fn build(&mut self, model: &mut M, build: &mut Build<M::Time>) -> Built {
         let zero = M::Time::ZERO;
         let mut cx = Context::new(zero, zero, zero, build.stream());
-        H::start(model, &mut cx);
+        self.behaviour.start(model, &mut cx);
         self.stream = cx.stream;
         build.add_atomic(cx.planned, cx.stop, cx.faults)
     }
 
     fn copy_from(&mut self, original: &Self) {
         self.last = original.last;
+        self.behaviour = original.behaviour.clone();
         self.stream = original.stream.clone();
     }
 
@@ -188,15 +192,15 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
         bus: &mut B,
     ) {
         let (id, now) = (at.id, bus.now());
+        let mut out = M::Outputs::default();
+        out.swap_spare(place.spare(root));
         let node = place.node(root);
         let last = node.last;
-        let mut out = M::Outputs::default();
-        out.swap_spare(&mut node.spare);
-        H::output(model, &mut out, Context::new(now, last, now, Default::default()));
+        node.behaviour.output(model, &mut out, Context::new(now, last, now, Default::default()));
         // Handing the buffers straight back lets the optimizer cancel both swaps.
         let spilled = out.has_spilled();
         if !spilled {
-            out.swap_spare(&mut node.spare);
+            out.swap_spare(place.spare(root));
         }
         if const { <B::Observer as Observer<M::Time>>::PRESENT } {
             let state: Option<&dyn Debug> = model.debug_state();
@@ -206,7 +210,7 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
         *bus.sender() = id;
         out.drain_into(&mut Upward { sender: id, place, root, bus });
         if spilled {
-            out.swap_spare(&mut place.node(root).spare);
+            out.swap_spare(place.spare(root));
         }
         // Drained, and its buffers handed back: it owns nothing, which the optimizer cannot see.
         mem::forget(out);

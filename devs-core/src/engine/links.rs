@@ -14,12 +14,12 @@ pub struct Target {
 }
 
 impl Target {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn element(self) -> usize {
         self.element as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn index(self) -> usize {
         self.index as usize
     }
@@ -67,7 +67,7 @@ impl Shift {
         Self { len: len as u64, ..shift }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn target(&self, key: u64) -> Target {
         Target {
             element: self.first.element.wrapping_add(key as u32 & self.counts.element),
@@ -105,7 +105,7 @@ impl Links {
         table
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn fan(&self, element: Option<usize>, index: Option<usize>) -> Fan {
         let element = element.unwrap_or(0) as u64;
         let key = match index {
@@ -135,7 +135,7 @@ impl Links {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn target(&self, at: usize) -> Target {
         self.targets[at]
     }
@@ -167,7 +167,7 @@ pub struct Fan {
 }
 
 impl Fan {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn next(&mut self, target: impl FnOnce(usize) -> Target) -> Option<Target> {
         match self.first.take() {
             None => self.rest.next().map(target),
@@ -175,7 +175,7 @@ impl Fan {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_done(&self) -> bool {
         self.rest.is_empty()
     }

@@ -9,7 +9,7 @@ use super::bus::Bus;
 use super::component::{Component, Nodes};
 use super::hop::Hop;
 use super::node::{Base, Here, Node, Place, always_copy};
-use super::ports::{Envelope, RawPorts};
+use super::ports::{Envelope, RawPorts, Spare};
 use super::select::{Selection, select_network};
 use super::tour::{Tour, tour_network};
 use super::wiring::{
@@ -51,7 +51,7 @@ pub(crate) const fn first_lane(components: &[ComponentInfo], component: usize) -
 
 impl<W: Wiring> Network<W> {
     /// The base of a component, given its constant parts; past the last one, the end.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn boundary(
         &self,
         base: Base,
@@ -70,13 +70,13 @@ impl<W: Wiring> Network<W> {
     }
 
     /// The part of the tree that the components `LOW..HIGH` cover.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn between<const LOW: usize, const HIGH: usize>(&self, base: Base) -> Range<Base> {
         self.boundary(base, LOW, const { Self::constants(LOW) })
             ..self.boundary(base, HIGH, const { Self::constants(HIGH) })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn base_of<K>(&self, base: Base) -> Base
     where
         W: Child<K>,
@@ -84,7 +84,7 @@ impl<W: Wiring> Network<W> {
         self.boundary(base, W::NUMBER, const { Self::constants(W::NUMBER) })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn span_of<K>(&self, base: Base) -> Range<Base>
     where
         W: Child<K>,
@@ -115,7 +115,7 @@ impl<W: Wiring> Node<W::Model> for Network<W> {
         copy_network(self, original);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size(&self) -> usize {
         self.starts.as_ref()[W::COMPONENTS.len()] as usize
     }
@@ -177,12 +177,20 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place<TimeOf<W>> for Element<'_, W, P, K> {
     type Node = NodeOf<W, K>;
     type Outputs = <ElementOf<W, K> as HasPorts>::Outputs;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn node<'r>(self, root: &'r mut P::Root) -> &'r mut Self::Node
     where
         Self: 'r,
     {
         self.parent.node(root).slots.slot_mut().0.get_mut(self.element)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn spare<'r>(self, root: &'r mut Self::Root) -> &'r mut Spare<Self::Outputs>
+    where
+        Self: 'r,
+    {
+        &mut self.parent.node(root).slots.slot_mut().1
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -249,7 +257,7 @@ impl<W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Action<W> for Hop<'_, W
 }
 
 impl<W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Walk<W> for Hop<'_, W, P, B> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn has_more<const LOW: usize, const HIGH: usize>(&mut self) -> bool {
         let span = self.place.node(self.root).between::<LOW, HIGH>(self.base);
         self.bus.cursor().has_more(span)
@@ -310,7 +318,7 @@ impl<W: Wiring, B: Bus<Time = TimeOf<W>>> Action<W> for Transit<'_, W, B> {
 }
 
 impl<W: Wiring, B: Bus<Time = TimeOf<W>>> Walk<W> for Transit<'_, W, B> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn has_more<const LOW: usize, const HIGH: usize>(&mut self) -> bool {
         self.bus.cursor().has_more(self.network.between::<LOW, HIGH>(self.base))
     }

@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use super::build::{Build, Built};
 use super::bus::Bus;
-use super::ports::{Envelope, RawPorts, Sink};
+use super::ports::{Envelope, RawPorts, Sink, Spare};
 use super::select::Selection;
 use super::tour::Tour;
 use crate::HasPorts;
@@ -93,6 +93,11 @@ pub trait Place<T>: Copy {
     where
         Self: 'r;
 
+    /// The spill buffers that an atomic here borrows for its output. A collection has one set.
+    fn spare<'r>(self, root: &'r mut Self::Root) -> &'r mut Spare<Self::Outputs>
+    where
+        Self: 'r;
+
     /// Routes a message on one of the node's outputs. Returns false if it went to an index that
     /// nothing is coupled to.
     fn send<const KEY: u64, B: Bus<Time = T>>(
@@ -152,6 +157,13 @@ impl<T, N, O: RawPorts> Place<T> for Here<N, O> {
         Self: 'r,
     {
         root
+    }
+
+    fn spare<'r>(self, _: &'r mut Self::Root) -> &'r mut Spare<Self::Outputs>
+    where
+        Self: 'r,
+    {
+        unreachable!("a model sends nothing while it is handed an input")
     }
 
     fn send<const KEY: u64, B>(self, _: &mut N, _: Envelope<O>, _: &mut B) -> bool {

@@ -49,6 +49,8 @@ pub trait RawPorts: Default {
 
 pub type Envelope<P> = <P as RawPorts>::Envelope;
 
+pub(crate) type Spare<P> = <P as RawPorts>::Spare;
+
 pub trait Sink<E> {
     fn take<const KEY: u64>(&mut self, envelope: E);
 }

@@ -10,7 +10,7 @@ use super::agenda::{Cursor, Large, SMALL, Small, members};
 use super::alone::specialized_lanes;
 use super::bus::{Bus, INJECTED, Ledger, Round};
 use super::node::{Base, Node, Place, always_copy};
-use super::ports::{Envelope, RawPorts, Sink};
+use super::ports::{Envelope, RawPorts, Sink, Spare};
 use super::select::Selection;
 use crate::error::Cause;
 use crate::{Model, Observer, Stop, Time};
@@ -41,6 +41,13 @@ pub(crate) struct Engine<M: Model, O> {
 pub(crate) struct Top<M: Model> {
     pub(crate) node: M::Node,
     pub(crate) outputs: M::Outputs,
+    spare: Spare<M::Outputs>,
+}
+
+impl<M: Model> Top<M> {
+    pub(crate) fn new(node: M::Node) -> Self {
+        Self { node, outputs: Default::default(), spare: Default::default() }
+    }
 }
 
 struct Summit<M>(PhantomData<fn() -> M>);
@@ -58,6 +65,14 @@ impl<M: Model> Place<M::Time> for Summit<M> {
         Self: 'r,
     {
         &mut root.node
+    }
+
+    #[inline(always)]
+    fn spare<'r>(self, root: &'r mut Self::Root) -> &'r mut Spare<Self::Outputs>
+    where
+        Self: 'r,
+    {
+        &mut root.spare
     }
 
     #[inline(always)]

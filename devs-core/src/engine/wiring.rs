@@ -7,7 +7,7 @@ use super::links::Links;
 use super::network::Network;
 use super::node::{Node, Place};
 use super::plan::Plan;
-use super::ports::Envelope;
+use super::ports::{Envelope, Spare};
 use crate::{Candidate, HasPorts, Translation};
 
 /// Implemented by a generated struct that holds one [`Slot`] for each component.
@@ -83,12 +83,16 @@ impl<W: Wiring, P> PlaceOf<W> for P where
 // Generated code names a field's type once, in `Child::Field`, and otherwise goes through `Slot`
 // and `Sent`. A field that is no model is then one error, not one for each use.
 
-/// The nodes of component `K`. The unit spares the compiler a look inside to see it is `Sized`.
-pub struct Slot<W: Child<K>, K>(pub(crate) <W::Field as Component>::Nodes, ());
+/// The nodes of component `K`, and their spare buffers. The unit spares the compiler a look inside to see it is `Sized`.
+pub struct Slot<W: Child<K>, K>(
+    pub(crate) <W::Field as Component>::Nodes,
+    pub(crate) Spare<<ElementOf<W, K> as HasPorts>::Outputs>,
+    (),
+);
 
 impl<W: Child<K>, K> Slot<W, K> {
     pub fn blank() -> Self {
-        Self(Nodes::blank(), ())
+        Self(Nodes::blank(), Default::default(), ())
     }
 }
 

@@ -9,7 +9,7 @@ use super::agenda::LANES;
 use super::build::{Build, Built};
 use super::bus::Bus;
 use super::node::{Base, Node, Place, Upward, always_copy};
-use super::ports::{Envelope, HasPort, Input, Output, RawPorts, bit_of};
+use super::ports::{Envelope, HasPort, Input, Output, RawPorts, Spare, bit_of};
 use super::select::Selection;
 use super::tour::Tour;
 use crate::bag::RawBag;
@@ -31,12 +31,12 @@ macro_rules! same_ports {
     };
     ($wrapper:ident, $side:ident, $ports:ident) => {
         impl<M: HasPort<$side, N, B>, N, B: RawBag> HasPort<$side, N, B> for $wrapper<M> {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn seal(item: B::Item) -> Envelope<M::$ports> {
                 M::seal(item)
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn open(envelope: Envelope<M::$ports>) -> Option<B::Item> {
                 M::open(envelope)
             }
@@ -61,7 +61,7 @@ impl<T, N, P: Place<T, Node = Option<N>>> Place<T> for Present<P> {
     type Node = N;
     type Outputs = P::Outputs;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn node<'r>(self, root: &'r mut P::Root) -> &'r mut N
     where
         Self: 'r,
@@ -69,7 +69,15 @@ impl<T, N, P: Place<T, Node = Option<N>>> Place<T> for Present<P> {
         self.0.node(root).as_mut().expect("a present model has a node")
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn spare<'r>(self, root: &'r mut Self::Root) -> &'r mut Spare<Self::Outputs>
+    where
+        Self: 'r,
+    {
+        self.0.spare(root)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn send<const KEY: u64, B: Bus<Time = T>>(
         self,
         root: &mut P::Root,
@@ -101,7 +109,7 @@ impl<M: Model> Node<Option<M>> for Option<M::Node> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size(&self) -> usize {
         self.as_ref().map_or(0, Node::size)
     }
@@ -169,6 +177,7 @@ pub struct Boxed<M: Model>(Option<Box<Inside<M>>>);
 
 struct Inside<M: Model> {
     node: M::Node,
+    spare: Spare<M::Outputs>,
     /// The outputs, by number, that the holder couples to nothing. They need not wait.
     unheard: u64,
     /// With their senders.
@@ -181,11 +190,16 @@ impl<M: Model> Boxed<M> {
     fn fill(&mut self, unheard: u64) -> &mut M::Node {
         &mut self
             .0
-            .insert(Box::new(Inside { node: Node::blank(), unheard, leaving: Vec::new() }))
+            .insert(Box::new(Inside {
+                node: Node::blank(),
+                spare: Default::default(),
+                unheard,
+                leaving: Vec::new(),
+            }))
             .node
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn inside(&mut self) -> &mut Inside<M> {
         self.0.as_mut().expect("a built box has a node")
     }
@@ -210,7 +224,7 @@ impl<M: Model> Place<M::Time> for Boundary<M> {
     type Node = M::Node;
     type Outputs = M::Outputs;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn node<'r>(self, root: &'r mut Inside<M>) -> &'r mut M::Node
     where
         Self: 'r,
@@ -218,7 +232,15 @@ impl<M: Model> Place<M::Time> for Boundary<M> {
         &mut root.node
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn spare<'r>(self, root: &'r mut Self::Root) -> &'r mut Spare<Self::Outputs>
+    where
+        Self: 'r,
+    {
+        &mut root.spare
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn send<const KEY: u64, B: Bus<Time = M::Time>>(
         self,
         root: &mut Inside<M>,
@@ -252,7 +274,7 @@ impl<M: Model> Node<Box<M>> for Boxed<M> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size(&self) -> usize {
         self.0.as_ref().map_or(0, |inside| inside.node.size())
     }

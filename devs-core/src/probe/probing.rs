@@ -1,0 +1,136 @@
+//! How the engine runs a probed model.
+
+use core::mem;
+
+use super::outputs::is_inhabited;
+use super::{Probe, Probed};
+use crate::bag::RawBag;
+use crate::engine::leaf::{Behaviour, Plain};
+use crate::{Atomic, Bag, Context, HasPorts, Schedule, Transition};
+
+/// `E` is the message of `before_external`. The wrapper fires on its own to send those.
+#[derive(Clone)]
+pub struct Probing<T, E> {
+    /// The wrapped model's own times; the simulator has the wrapper's. They differ, and are kept,
+    /// only if there is such a message.
+    last: T,
+    planned: T,
+    unsent: Bag<E>,
+    /// Holds a reading until it is known to count.
+    reading: Bag<E>,
+}
+
+impl<T: Default, E> Default for Probing<T, E> {
+    fn default() -> Self {
+        Self {
+            last: T::default(),
+            planned: T::default(),
+            unsent: Bag::default(),
+            reading: Bag::default(),
+        }
+    }
+}
+
+impl<T: PartialEq, E> Probing<T, E> {
+    /// Whether the wrapper fires because the model does.
+    #[inline(always)]
+    fn model_is_due(&self, now: T) -> bool {
+        self.unsent.is_empty() || self.planned == now
+    }
+
+    #[inline(always)]
+    fn read<M: Atomic>(
+        &mut self,
+        probed: &Probed<M, impl Probe<M, BeforeExternal = E>>,
+        input: &M::Inputs,
+        cx: &Context<M>,
+    ) {
+        self.reading.clear();
+        probed.probe.before_external(&probed.model, input, &mut self.reading, cx);
+    }
+
+    #[inline(always)]
+    fn confluent<M: Atomic>(
+        &mut self,
+        probed: &mut Probed<M, impl Probe<M, BeforeExternal = E>>,
+        input: &mut M::Inputs,
+        cx: &mut Context<M>,
+    ) {
+        self.read(probed, input, cx);
+        cx.pause_halfway = true;
+        let mut schedule = probed.model.confluent(input, cx);
+        if !mem::take(&mut cx.pause_halfway) {
+            self.read(probed, input, cx);
+            schedule = probed.model.external(input, cx);
+        }
+        if schedule == Schedule::Reset {
+            cx.replan(&probed.model);
+        }
+    }
+}
+
+impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::BeforeExternal> {
+    type Inner = M;
+
+    fn start(&mut self, probed: &mut Probed<M, P>, cx: &mut Context<M>) {
+        Plain.start(&mut probed.model, cx);
+        (self.last, self.planned) = (cx.now, cx.planned);
+        probed.probe.record(&probed.model, cx.now);
+    }
+
+    #[inline(always)]
+    fn output(
+        &self,
+        probed: &Probed<M, P>,
+        out: &mut <Probed<M, P> as HasPorts>::Outputs,
+        mut cx: Context<M>,
+    ) {
+        out.before_external.extend(self.unsent.iter().cloned());
+        if self.model_is_due(cx.now) {
+            if const { is_inhabited::<P::BeforeExternal>() } {
+                cx.last = self.last;
+            }
+            probed.probe.before_internal(&probed.model, &mut out.before_internal, &cx);
+            probed.model.output(&mut out.model, &cx);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn transition(
+        &mut self,
+        probed: &mut Probed<M, P>,
+        kind: Transition,
+        input: &mut M::Inputs,
+        cx: &mut Context<M>,
+    ) -> bool {
+        let fires = kind != Transition::External;
+        let model_fires = fires && self.model_is_due(cx.now);
+        if fires {
+            self.unsent.clear();
+        }
+        if const { is_inhabited::<P::BeforeExternal>() } {
+            (cx.last, cx.planned) = (self.last, self.planned);
+        }
+        let mut replanned = fires;
+        match (model_fires, kind != Transition::Internal) {
+            (false, false) => return true,
+            (true, false) => {
+                _ = Plain.transition(&mut probed.model, Transition::Internal, input, cx)
+            }
+            (true, true) => self.confluent(probed, input, cx),
+            (false, true) => {
+                self.read(probed, input, cx);
+                replanned |= Plain.transition(&mut probed.model, Transition::External, input, cx);
+            }
+        }
+        if const { is_inhabited::<P::BeforeExternal>() } {
+            (self.last, self.planned) = (cx.now, cx.planned);
+        }
+        probed.probe.record(&probed.model, cx.now);
+        self.unsent.extend(self.reading.drain());
+        if !self.unsent.is_empty() {
+            cx.planned = cx.now;
+        }
+        replanned || !self.unsent.is_empty()
+    }
+}
