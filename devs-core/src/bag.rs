@@ -147,7 +147,7 @@ impl<T> Iterator for Drain<'_, T> {
     /// As the default, but always inlined: a drain that escapes takes its bag's state with it.
     #[inline(always)]
     fn fold<A, F: FnMut(A, T) -> A>(mut self, mut folded: A, mut step: F) -> A {
-        while let Some(message) = self.next() {
+        for message in &mut self {
             folded = step(folded, message);
         }
         folded

@@ -43,6 +43,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
     let message = format!("`{{Self}}` does not have the ports of `{ident}`");
     let label = format!("`{ident}` needs a model with {}", needs.join(", "));
+    let doc = format!("Every model with {} implements it.", needs.join(", "));
     let label = label.replace('{', "{{").replace('}', "}}");
     let model = Ident::new("__Model", Span::call_site());
     let (declared, parameters) =
@@ -52,6 +53,8 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
         #errors
 
         #(#attrs)*
+        #[doc = ""]
+        #[doc = #doc]
         #[diagnostic::on_unimplemented(message = #message, label = #label)]
         #vis trait #ident #declared: #(#requirements)+* #bounds {}
 

@@ -77,13 +77,13 @@ pub const fn behaviour(behaves: bool, name: &str) -> u8 {
     0
 }
 
-/// Checks that a field is a model and, if `expected` is given, that it counts time that way.
+/// Checks that a field is a model and, if `expected` is given, that it counts time as `standard` does.
 #[track_caller]
 pub const fn component(
     time: Option<u8>,
     _well_formed: bool,
     expected: Option<u8>,
-    [field, field_type, owner]: [&str; 3],
+    [field, field_type, standard]: [&str; 3],
 ) -> u8 {
     let mut text = Text::new();
     match (time, expected) {
@@ -103,7 +103,7 @@ pub const fn component(
         }
         (Some(time), Some(expected)) if time != expected => {
             text.push(&["mixed time types: `", field, "` counts time in `", time_name(time)]);
-            text.push(&["`, but the rest of `", owner, "` in `", time_name(expected)]);
+            text.push(&["`, but `", standard, "` in `", time_name(expected)]);
             text.push(&["`; give every atomic the same `time = ...`"]);
         }
         _ => return 0,

@@ -132,6 +132,7 @@ impl PortList {
                 }
             }
 
+            #[doc(hidden)]
             #[automatically_derived]
             impl #parameters __devs::RawPorts for #ty #bounds {
                 type Envelope = __Envelope #arguments;
@@ -239,6 +240,7 @@ impl PortList {
             fields.iter().zip(keys).map(|(field, key)| name_type(field, &quote!(__devs), key));
         let [item, envelope] = ["item", "envelope"].map(local);
         quote! {#(
+            #[doc(hidden)]
             #[automatically_derived]
             impl #parameters __devs::HasPort<#side, #names, #bags> for #model #bounds {
                 #[inline(always)]

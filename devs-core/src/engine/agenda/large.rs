@@ -66,7 +66,6 @@ impl Large {
         if !self.due.is_empty() || !waiting.is_empty() {
             mem::swap(&mut self.active, &mut self.due);
         } else if let Some(id) = self.queue.root().1 {
-            self.queue.warm(id);
             self.words[id / 64].firing = 1 << (id % 64);
             self.active.push((id / 64) as u32);
             return false;

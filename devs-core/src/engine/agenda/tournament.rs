@@ -7,12 +7,11 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::hint::{black_box, select_unpredictable};
+use core::hint::select_unpredictable;
 
 /// In place of an atomic's number: several atomics share this time.
 const TIE: u32 = u32::MAX;
 
-const CACHED_LEAVES: usize = 8_192;
 const FEWEST_LEAVES: usize = 16;
 
 /// A key, and the atomic that has it.
@@ -112,17 +111,6 @@ impl Tournament {
     #[inline(always)]
     fn leaf(&self, id: usize) -> usize {
         self.leaves.get(id).map_or(self.matches.len() + id, |&leaf| leaf as usize)
-    }
-
-    /// Reads the lowest matches of an atomic that is about to fire, so that their cache misses
-    /// overlap with those of its state. A tree that fits the cache is left alone.
-    #[inline(always)]
-    pub(crate) fn warm(&self, id: usize) {
-        if self.matches.len() > CACHED_LEAVES {
-            let leaf = self.leaf(id);
-            let keys = (1..=5).filter_map(|level| self.matches.get(leaf >> level));
-            black_box(keys.fold(0, |sum, pair| sum ^ pair.keys[0] ^ u64::from(pair.ids[1])));
-        }
     }
 
     #[inline(always)]

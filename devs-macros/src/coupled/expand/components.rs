@@ -29,11 +29,11 @@ impl Generator<'_> {
 
     /// The model's time type, and the aliases of the concrete components.
     pub(super) fn time_and_checks(&self) -> (TokenStream, TokenStream) {
-        let (time, expected) = self.time();
+        let (time, expected, standard) = self.time();
         let components = self.network.components.iter().enumerate();
         let aliases = components.filter(|(_, field)| self.is_concrete(field)).map(|(number, field)| {
             let (alias, ty) = (self.field_type(number), field.type_tokens(self.subject));
-            let names = [name(&field.ident), text(&field.ty), self.subject.name()];
+            let names = [name(&field.ident), text(&field.ty), standard.clone()];
             let facts = quote!(__devs::facts::Facts::<#ty>);
             let arguments = quote!(#facts::TIME, #facts::WELL_FORMED, #expected, [#(#names),*]);
             let check = call_across(extent(&field.ty), quote!(__devs::facts::component), arguments);
@@ -42,8 +42,8 @@ impl Generator<'_> {
         (time, aliases.collect())
     }
 
-    /// The time type, and an expression for its tag if that is a constant.
-    fn time(&self) -> (TokenStream, TokenStream) {
+    /// The time type, an expression for its tag if that is a constant, and what it is taken from.
+    fn time(&self) -> (TokenStream, TokenStream, String) {
         let tag_of = |time: &TokenStream| quote!(__devs::facts::time_tag::<#time>());
         // A component that holds this model would ask it in turn, which is a cycle. Only a box
         // or a vector can do that unseen.
@@ -58,22 +58,26 @@ impl Generator<'_> {
                 let (is_concrete, time) =
                     (!self.subject.is_mentioned_generically(time), quote!(#time));
                 let tag = optional(is_concrete.then(|| tag_of(&time)));
-                (time, tag)
+                (time, tag, self.subject.name())
             }
             (None, Some((number, field))) if self.is_concrete(field) => {
                 let (alias, ty) = (self.field_type(number), field.type_tokens(self.subject));
                 let tag = tag_of(&quote!(<__devs::ElementOf<#alias> as __devs::HasPorts>::Time));
                 let time = quote!(<__devs::facts::Gate<{ #tag }> as __devs::facts::Tagged>::Time);
-                (time, quote!(__devs::facts::Facts::<#ty>::TIME))
+                (time, quote!(__devs::facts::Facts::<#ty>::TIME), name(&field.ident))
             }
             (None, Some((_, field))) => {
                 let ty = field.type_tokens(self.subject);
-                (quote!(<__devs::ElementOf<#ty> as __devs::HasPorts>::Time), quote!(__devs::None))
+                (
+                    quote!(<__devs::ElementOf<#ty> as __devs::HasPorts>::Time),
+                    quote!(__devs::None),
+                    name(&field.ident),
+                )
             }
             (None, None) => {
                 let time = quote!(::core::primitive::f64);
                 let tag = optional(Some(tag_of(&time)));
-                (time, tag)
+                (time, tag, self.subject.name())
             }
         }
     }
