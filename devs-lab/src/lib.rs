@@ -47,6 +47,6 @@ pub mod trace;
 
 #[cfg(feature = "study")]
 pub use study::{
-    BoxError, Estimate, Failure, Metrics, Param, Params, Precision, Results, Run, Scenario, Study,
-    StudyError,
+    BoxError, Estimate, Failure, MetricValue, Metrics, Param, Params, Precision, Results, Run,
+    Scenario, Study, StudyError,
 };

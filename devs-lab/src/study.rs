@@ -26,7 +26,7 @@ use devs_core::{Builder, HasPorts, Model, Time};
 
 pub use error::{BoxError, StudyError};
 pub use estimate::Estimate;
-pub use metrics::Metrics;
+pub use metrics::{MetricValue, Metrics};
 pub use params::{Param, Params};
 pub use plan::Run;
 pub use precision::Precision;

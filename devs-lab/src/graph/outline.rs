@@ -69,7 +69,10 @@ impl Block {
         if shown == self.name {
             shown = if self.is_atomic { "atomic model" } else { "coupled model" }.into();
         } else if let Some((end, _)) = shown.char_indices().nth(MAX_TYPE_CHARS) {
-            shown.replace_range(end.., "…");
+            match shown[..end].find('<') {
+                Some(arguments) => shown.replace_range(arguments.., "<…>"),
+                None => shown.replace_range(end.., "…"),
+            }
         }
         match self.hidden_atomics {
             0 => shown,

@@ -7,7 +7,7 @@ use super::params::Point;
 
 /// Takes the figures that a study's `measure` function reads from a model.
 ///
-/// A value is an `f64` or an `Option<f64>`, where `None` means that there was no data: such a
+/// A value is an `f64`, a whole number, or an `Option<f64>`, where `None` means that there was no data: such a
 /// replication is left out of that metric's estimate. A value that is not finite, or a name that
 /// is used twice, fails the replication.
 ///
@@ -19,6 +19,37 @@ pub struct Metrics {
     observed_time: f64,
     readings: Vec<Reading>,
 }
+
+/// What [`Metrics`] can record: an `f64`, a whole number, or an `Option<f64>`. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be recorded as a metric",
+    label = "a metric is an `f64`, a whole number, or an `Option<f64>`",
+    note = "a time has `to_f64()`"
+)]
+pub trait MetricValue: sealed::Readable {}
+
+mod sealed {
+    pub trait Readable {
+        fn reading(self) -> Option<f64>;
+    }
+}
+
+macro_rules! metric_values {
+    ($($ty:ty),* => |$value:ident| $reading:expr) => {$(
+        impl MetricValue for $ty {}
+
+        impl sealed::Readable for $ty {
+            fn reading(self) -> Option<f64> {
+                let $value = self;
+                $reading
+            }
+        }
+    )*};
+}
+
+metric_values!(Option<f64> => |value| value);
+metric_values!(f64 => |value| Some(value));
+metric_values!(i32, u32, i64, u64, usize => |count| Some(count as f64));
 
 #[derive(Debug, Clone)]
 pub(crate) struct Reading {
@@ -41,25 +72,20 @@ impl Metrics {
     }
 
     /// Records any figure. Batch means report it for the whole run, without an interval.
-    pub fn record(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
-        self.push(name.into(), value.into(), None);
+    pub fn record(&mut self, name: impl Into<String>, value: impl MetricValue) {
+        self.push(name.into(), value.reading(), None);
     }
 
     /// Records an average over the time since the warm-up: a throughput, a utilization, a mean
     /// queue length.
-    pub fn record_time_average(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
-        self.push(name.into(), value.into(), Some(self.observed_time));
+    pub fn record_time_average(&mut self, name: impl Into<String>, value: impl MetricValue) {
+        self.push(name.into(), value.reading(), Some(self.observed_time));
     }
 
     /// Records the mean of the `count` observations made since the warm-up, such as the system
     /// times of the jobs solved.
-    pub fn record_mean(
-        &mut self,
-        name: impl Into<String>,
-        value: impl Into<Option<f64>>,
-        count: u64,
-    ) {
-        self.push(name.into(), value.into(), Some(count as f64));
+    pub fn record_mean(&mut self, name: impl Into<String>, value: impl MetricValue, count: u64) {
+        self.push(name.into(), value.reading(), Some(count as f64));
     }
 
     /// A parameter's value in the scenario that is being measured.

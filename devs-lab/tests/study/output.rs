@@ -91,6 +91,14 @@ fn a_single_replication_promises_no_interval() {
 }
 
 #[test]
+fn a_count_is_recorded_as_it_is() {
+    let count = |_: &Clock, _, metrics: &mut devs_lab::Metrics| metrics.record("calls", 7_usize);
+    let results =
+        Study::new(Params::new(), |_| Ok(Clock::default()), count).until(1.0).run().unwrap();
+    assert_eq!(results.scenarios()[0].metric("calls").unwrap().mean(), Some(7.0));
+}
+
+#[test]
 fn a_study_without_metrics_says_so() {
     let study = Study::new(Params::new(), |_| Ok(Clock::default()), |_, _, _| {});
     assert_mentions(study.until(1.0).run().unwrap(), &["No metric was recorded"]);
