@@ -4,8 +4,7 @@
 use std::collections::VecDeque;
 use std::hint::black_box;
 
-use devs_core::prelude::*;
-use devs_core::{Probed, Stream};
+use devs_core::{Simulator, Stream};
 use devs_modelbase::*;
 use rand_distr::{Distribution, Exp1};
 
@@ -17,32 +16,17 @@ const SEND: f64 = 2.0;
 const SERVICE: f64 = 10.0;
 const END: f64 = 1e7;
 
-coupled! {
-    pub struct Cluster {
-        buffer: Probed<Dispatcher, QueueLength>,
-        servers: Vec<Probed<Server, Utilization>>,
-    }
-    inputs { job: Job }
-    outputs { done: Job }
-    couplings {
-        self.job -> buffer.job;
-        servers[..].done -> self.done;
-        for i in 0..servers.len() {
-            buffer.job[i] -> servers[i].job;
-            servers[i].free -> buffer.free[i];
-        }
-    }
-}
+pub type Model = Frame<Cluster<Probed<Dispatcher, QueueLength>, Probed<Server, Utilization>>>;
 
 /// The jobs solved; then the mean queue length, system time and utilization.
 pub type Measures = (u64, [f64; 3]);
 
-pub fn model() -> Result<Frame<Cluster>, ParameterError> {
+pub fn model() -> Result<Model, ParameterError> {
     let (servers, gap, send, service) = black_box((SERVERS, MEAN_GAP, SEND, SERVICE));
     let buffer =
         Probed::new(Dispatcher::new(servers, Variable::constant(send)?)?, QueueLength::new(0.0)?);
     let server = Probed::new(Server::new(Variable::constant(service)?), Utilization::new(0.0)?);
-    let cluster = Cluster { buffer, servers: vec![server; servers] };
+    let cluster = Cluster::new(buffer, vec![server; servers]);
     Ok(Frame::new(Generator::new(Variable::exponential(gap)?), cluster, Transducer::new(0.0)?))
 }
 
@@ -51,7 +35,7 @@ pub fn ours(end: f64) -> impl FnMut() -> Measures {
         Simulator::new(model().expect("the parameters are valid")).expect("it is well formed");
     move || {
         sim.run_until(black_box(end)).expect("it runs");
-        let (Cluster { buffer, servers }, jobs) =
+        let (Cluster { buffer, servers, .. }, jobs) =
             (&sim.model().model, sim.model().transducer.summary(end));
         let busy: Option<f64> = servers.iter().map(|server| server.probe().mean(end)).sum();
         let means =

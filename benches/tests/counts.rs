@@ -64,11 +64,12 @@ impl Atomic for Burst {
 }
 
 coupled! {
-    struct Bursts { first: Burst, rest: Vec<Box<Burst>> }
+    struct Bursts { first: Burst, rest: Vec<Burst>, boxed: Box<Burst> }
     outputs { out: u64 }
     couplings {
         first.out -> rest[..].input;
         rest[..].out -> first.input, self.out;
+        boxed.out -> first.input;
     }
 }
 
@@ -91,8 +92,13 @@ fn a_steady_state_allocates_nothing() {
         0
     );
     for rest in [3, 200] {
-        let bursts =
-            || Simulator::builder(Bursts { first: Burst, rest: vec![Box::new(Burst); rest] });
+        let bursts = || {
+            Simulator::builder(Bursts {
+                first: Burst,
+                rest: vec![Burst; rest],
+                boxed: Box::new(Burst),
+            })
+        };
         assert_eq!(allocations_after_warm_up(bursts(), 5.0), 0);
         assert_eq!(allocations_after_warm_up(bursts().classic(), 5.0), 0);
     }

@@ -71,7 +71,8 @@ pub fn release_builds(sizes: [usize; 2]) -> [Duration; 2] {
     samples.map(median)
 }
 
-pub fn debug_slowdowns() -> Vec<(&'static str, f64)> {
+/// For each workload: the time in a plain debug build and with `opt-level = 1`, against release.
+pub fn debug_slowdowns() -> Vec<(&'static str, [f64; 2])> {
     let source = "use devs_benches::*;
         fn main() {
             let rings = ring::workloads().into_iter().filter(|workload| workload.name == \"ring 1000\");
@@ -81,10 +82,12 @@ pub fn debug_slowdowns() -> Vec<(&'static str, f64)> {
             }
         }";
     let scratch = Scratch::new();
-    let [debug, release] =
-        [&["run"][..], &["run", "--release"]].map(|arguments| scratch.cargo(source, arguments));
-    let nanos = |line: &str| line.parse::<f64>().expect("the program prints numbers");
-    let ratios =
-        debug.lines().zip(release.lines()).map(|(debug, release)| nanos(debug) / nanos(release));
-    ["gpt", "ring 1000"].into_iter().zip(ratios).collect()
+    let profiles =
+        [&["run"][..], &["run", "--config", "profile.dev.opt-level=1"], &["run", "--release"]];
+    let [debug, optimized, release] = profiles.map(|arguments| -> Vec<f64> {
+        let printed = scratch.cargo(source, arguments);
+        printed.lines().map(|line| line.parse().expect("the program prints numbers")).collect()
+    });
+    let ratios = |at: usize| [debug[at] / release[at], optimized[at] / release[at]];
+    vec![("gpt", ratios(0)), ("ring 1000", ratios(1))]
 }

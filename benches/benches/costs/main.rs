@@ -75,7 +75,7 @@ fn replications(threads: usize) -> Run {
         let study = Study::new(Params::new(), |_| Ok(client_server::model()?), measure);
         let results =
             study.until(3e5).replications(REPLICATIONS).threads(threads).run().expect("it runs");
-        results.scenarios()[0].metric("throughput").expect("it was recorded").n() as u64
+        results.scenarios()[0].metric("throughput").expect("it was recorded").n()
     })
 }
 
@@ -118,7 +118,9 @@ fn main() {
     let compile = format!("{} ({large:.1?})", times(large.div_duration_f64(small)));
     row("release build of 200 components and 400 couplings, against 20 and 40", compile);
 
-    for (workload, slowdown) in compiling::debug_slowdowns() {
-        row(&format!("`{workload}` in a debug build, against release"), format!("{slowdown:.0}×"));
+    for (workload, [debug, optimized]) in compiling::debug_slowdowns() {
+        let cost =
+            format!("`{workload}` in a debug build, and with `opt-level = 1`, against release");
+        row(&cost, format!("{debug:.0}×, {optimized:.1}×"));
     }
 }
