@@ -83,7 +83,7 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
 
     /// The most levels of coupled models before `build` fails with [`ErrorKind::SizeLimit`].
     ///
-    /// The default, 1,200, fits a 2 MiB stack in a debug build. A higher limit needs a thread with
+    /// The default, 1,200, fits a 2 MiB stack in a debug build, with small messages. A higher limit needs a thread with
     /// about 1.5 KiB of stack for each level. A model that is refused at the default limit or above
     /// is leaked, because dropping it could overflow the stack too.
     pub fn max_depth(mut self, limit: usize) -> Self {

@@ -13,8 +13,9 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let arguments = Arguments::parse(arguments, true, &mut errors);
     let generated = match syn::parse2::<DeriveInput>(item.clone()) {
-        Ok(DeriveInput { vis, ident, generics, data: Data::Struct(_) | Data::Enum(_), .. }) => {
-            let subject = Subject::new(vis, ident, generics, arguments.krate.clone());
+        Ok(DeriveInput { attrs, vis, ident, generics, data: Data::Struct(_) | Data::Enum(_) }) => {
+            let subject =
+                Subject::new(vis, ident, generics, arguments.krate.clone()).allowing(&attrs);
             if errors.count() == 0 {
                 generate(&subject, &arguments)
             } else {

@@ -66,7 +66,11 @@ impl Parse for Port {
             );
             return Err(syn::Error::new(ident.span(), message));
         }
-        let ty = input.parse()?;
+        let mut ty = input.parse()?;
+        // A fragment of `macro_rules!` comes in an invisible group.
+        while let Type::Group(group) = ty {
+            ty = *group.elem;
+        }
         if !input.is_empty() {
             return Err(input.error("expected `,` between ports"));
         }

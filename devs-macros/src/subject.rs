@@ -2,10 +2,10 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use syn::{GenericParam, Generics, Visibility};
+use syn::{Attribute, GenericParam, Generics, Visibility};
 
 use crate::diagnostics::Errors;
-use crate::tokens::{any_ident, name, replace_self};
+use crate::tokens::{any_ident, name, replace_self, text};
 
 pub(crate) struct Subject {
     pub(crate) vis: Visibility,
@@ -13,6 +13,8 @@ pub(crate) struct Subject {
     /// The path of `devs-core`.
     pub(crate) krate: TokenStream,
     generics: Generics,
+    /// The type's `#[allow]`s, which hold for what is generated from it too.
+    pub(crate) allowed: Vec<Attribute>,
 }
 
 impl Subject {
@@ -22,7 +24,12 @@ impl Subject {
         generics: Generics,
         krate: TokenStream,
     ) -> Self {
-        Self { vis, ident, krate, generics }
+        Self { vis, ident, krate, generics, allowed: Vec::new() }
+    }
+
+    pub(crate) fn allowing(self, attributes: &[Attribute]) -> Self {
+        let allowed = attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
+        Self { allowed: allowed.cloned().collect(), ..self }
     }
 
     pub(crate) fn name(&self) -> String {
@@ -103,14 +110,18 @@ impl Subject {
         parameters.map(|parameter| &parameter.ident).filter(is_free)
     }
 
+    /// Whether `tokens` name this very type, and not `other::Name`.
     pub(crate) fn is_mentioned(&self, tokens: impl ToTokens) -> bool {
-        any_ident(self.without_self(tokens), &|ident| *ident == self.ident)
+        let text = text(self.without_self(tokens));
+        let mut paths = text.split(|c: char| !(c.is_alphanumeric() || "_:#".contains(c)));
+        paths.any(|path| self.ident == path.trim_end_matches(':'))
     }
 
     /// An anonymous scope for generated items, in which `__devs` is the hidden module.
     pub(crate) fn scope(&self, items: TokenStream) -> TokenStream {
-        let krate = &self.krate;
+        let (krate, allowed) = (&self.krate, &self.allowed);
         quote! {
+            #(#allowed)*
             const _: () = {
                 use #krate::__private as __devs;
                 #items

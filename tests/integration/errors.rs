@@ -242,6 +242,39 @@ fn a_duplicate_across_statements_quotes_both() {
 }
 
 #[test]
+fn one_index_duplicates_every_index() {
+    coupled! {
+        struct Net { switch: Switch, log: Log<u32> }
+        couplings {
+            switch.out[..] -> log.input;
+            switch.out[1] -> log.input;
+        }
+    }
+    let refused = Simulator::new(Net { switch: Switch::default(), log: log() });
+    assert_error(refused, ErrorKind::BadCoupling, &["`switch.out[1] -> log.input` is a duplicate"]);
+}
+
+#[test]
+fn a_new_index_must_be_coupled_whatever_else_takes_the_message() {
+    coupled! {
+        struct Deaf;
+        inputs { lane: [u32] }
+    }
+    coupled! {
+        struct Net { switch: Switch, log: Log<u32>, deaf: Deaf }
+        inputs { job: (usize, u32) }
+        couplings {
+            self.job -> switch.input;
+            switch.out[0] -> log.input, deaf.lane[5];
+        }
+    }
+    let mut sim =
+        Simulator::new(Net { switch: Switch::default(), log: log(), deaf: Deaf }).unwrap();
+    sim.inject(1.0, |input| input.job.send((0, 1))).unwrap();
+    assert_error(sim.run(), ErrorKind::UncoupledIndex, &["`switch` at time 1", "`lane[5]`"]);
+}
+
+#[test]
 fn a_select_function_must_choose_an_imminent_component() {
     coupled! {
         struct Tie { scripts: Vec<Script<u32>> }

@@ -205,6 +205,56 @@ fn a_model_without_atomics_is_idle() {
     assert_eq!(sim.now(), 2.0);
 }
 
+#[test]
+fn an_empty_array_takes_no_turn() {
+    coupled! {
+        struct Net { sources: [Script<u32>; 2], log: Log<u32>, spare: [Script<u32>; 0] }
+        couplings {
+            sources[..].out -> log.input;
+            spare[..].out -> log.input;
+        }
+    }
+    let sources = [script([(1.0, 1)]), script([(2.0, 2)])];
+    let mut sim = Simulator::new(Net { sources, log: log(), spare: [] }).unwrap();
+    assert_eq!(sim.run(), Ok(Stop::Idle));
+    assert_eq!(sim.model().log.0, [(1.0, 1), (2.0, 2)]);
+}
+
+#[test]
+fn a_source_index_is_evaluated_once_for_all_targets() {
+    coupled! {
+        struct Net { sources: Vec<Script<u32>>, left: Log<u32>, right: Log<u32> }
+        couplings {
+            let mut order = 0..;
+            sources[order.next().unwrap()].out -> left.input, right.input,;
+        }
+    }
+    let sources = vec![script([(1.0, 1)]), script([(1.0, 2)])];
+    let mut sim = Simulator::new(Net { sources, left: log(), right: log() }).unwrap();
+    sim.run().unwrap();
+    assert_eq!([&sim.model().left.0, &sim.model().right.0], [&[(1.0, 1)]; 2]);
+}
+
+#[test]
+fn fragments_of_another_macro_mean_what_they_say() {
+    macro_rules! tagger {
+        ($lane:ty, $i:ident, $index:expr) => {
+            coupled! {
+                struct Net { sources: [Script<u32>; 2] }
+                outputs { lane: $lane }
+                couplings {
+                    for $i in 0..2 {
+                        sources[$index].out -> self.lane[7] with |_| $index;
+                    }
+                }
+            }
+        };
+    }
+    tagger!([usize], i, i);
+    let mut sim = Simulator::new(Net { sources: [script([]), script([(1.0, 5)])] }).unwrap();
+    assert_eq!(outputs(&mut sim, |out| out.lane.drain().collect()), [(1.0, (7, 1))]);
+}
+
 mod privacy {
     use devs_core::prelude::*;
 
@@ -232,6 +282,7 @@ mod privacy {
     }
 
     coupled! {
+        #[allow(private_interfaces)]
         pub struct Shown { hidden: Hidden }
         outputs { tick: Secret }
         couplings { hidden.tick -> self.tick; }

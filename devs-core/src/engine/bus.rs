@@ -88,7 +88,8 @@ impl Ledger {
 
     #[cold]
     #[inline(never)]
-    fn record_uncoupled(&mut self, atomic: Option<usize>) {
+    fn record_uncoupled(&mut self, sender: usize) {
+        let atomic = (sender != INJECTED).then_some(sender);
         let (port, index) = self.missed;
         self.record(atomic, Cause::UncoupledIndex { port, index });
     }
@@ -168,7 +169,7 @@ pub trait Bus {
     }
 
     #[inline(always)]
-    fn fail_uncoupled(&mut self, sender: Option<usize>) {
+    fn fail_uncoupled(&mut self, sender: usize) {
         self.ledger().record_uncoupled(sender);
         self.abort();
     }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::slice;
 
 use super::node::Node;
-use crate::{HasPorts, Model};
+use crate::Model;
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a DEVS model",
@@ -25,16 +25,6 @@ pub trait Component {
     fn elements(&self) -> &[Self::Element];
     fn elements_mut(&mut self) -> &mut [Self::Element];
 }
-
-/// A component that counts time in `T`, as one bound, so that a failure is one error.
-#[diagnostic::on_unimplemented(
-    message = "mixed time types: `{Self}` does not count time in `{T}`, as the rest of the model does",
-    label = "all components of a coupled model need the same time type"
-)]
-pub trait ComponentIn<T>: Component<Element: HasPorts<Time = T>> {}
-
-#[diagnostic::do_not_recommend]
-impl<T, C: Component<Element: HasPorts<Time = T>>> ComponentIn<T> for C {}
 
 pub struct Single;
 pub struct Collection;

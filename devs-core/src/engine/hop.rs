@@ -37,6 +37,17 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
         self.place.node(self.root).slots.slot().0.count()
     }
 
+    /// For a coupling that gives a message a new index, which must be coupled whatever other routes
+    /// the original takes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn require(&mut self, arrived: bool) -> bool {
+        if !arrived {
+            let sender = *self.bus.sender();
+            self.bus.fail_uncoupled(sender);
+        }
+        true
+    }
+
     /// The targets that `table` has for a source. What the coupling does not pick is `None`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fan(&mut self, table: usize, element: Option<usize>, index: Option<usize>) -> Fan {

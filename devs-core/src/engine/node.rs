@@ -135,7 +135,7 @@ impl<P: Place<B::Time>, B: Bus> Sink<Envelope<P::Outputs>> for Upward<'_, P, B> 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take<const KEY: u64>(&mut self, envelope: Envelope<P::Outputs>) {
         if !self.place.send::<KEY, B>(self.root, envelope, self.bus) {
-            self.bus.fail_uncoupled(Some(self.sender));
+            self.bus.fail_uncoupled(self.sender);
         }
     }
 }

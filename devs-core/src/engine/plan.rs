@@ -29,8 +29,9 @@ impl Plan {
         Self { components, couplings, counts, links, problem: None }
     }
 
-    /// Records one execution of a coupling; `picks` is laid out as a [`Link`].
-    pub fn link(&mut self, coupling: usize, picks: [usize; 4]) {
+    /// Records one execution of a coupling: the element and the index at each end.
+    pub fn link(&mut self, coupling: usize, from: [usize; 2], to: [usize; 2]) {
+        let picks = [from[0], from[1], to[0], to[1]];
         if self.problem.is_some() {
             return;
         }
@@ -121,7 +122,8 @@ impl Plan {
             core::array::from_fn(|at| if a[at] && b[at] { link[at] } else { 0 })
         };
         // A whole indexed port passes each index on as it is, so it never meets `x[1] -> y[2]`.
-        let one_keeps_indices = [a, b].iter().any(|picks| !picks[1] && !picks[3]);
+        let indices = [a, b].map(|picks| [picks[1], picks[3]]);
+        let one_keeps_indices = indices.contains(&[false; 2]) && indices.contains(&[true; 2]);
         let can_meet = |link: &&Link| !one_keeps_indices || link[1] == link[3];
         let mut known: Vec<_> = self.links[earlier].iter().filter(can_meet).map(common).collect();
         known.sort_unstable();

@@ -99,7 +99,7 @@ struct Injection<'a, M: Model, B> {
 impl<M: Model, B: Bus<Time = M::Time>> Sink<Envelope<M::Inputs>> for Injection<'_, M, B> {
     fn take<const KEY: u64>(&mut self, envelope: Envelope<M::Inputs>) {
         if !self.node.accept::<KEY, B>(Some(self.model), Base::default(), envelope, self.bus) {
-            self.bus.fail_uncoupled(None);
+            self.bus.fail_uncoupled(INJECTED);
         }
     }
 }

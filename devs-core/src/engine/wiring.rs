@@ -1,7 +1,7 @@
 //! What `coupled!` generates: the components and couplings of one coupled model.
 
 use super::bus::Bus;
-use super::component::{Component, ComponentIn, Nodes};
+use super::component::{Component, Nodes};
 use super::hop::{Hop, Reach};
 use super::links::Links;
 use super::network::Network;
@@ -50,7 +50,7 @@ pub trait Wiring: Sized {
 pub trait Child<K>: Wiring {
     const NUMBER: usize;
 
-    type Field: ComponentIn<TimeOf<Self>>;
+    type Field: Component<Element: HasPorts<Time = TimeOf<Self>>>;
 
     fn field(model: &Self::Model) -> &Self::Field;
     fn field_mut(model: &mut Self::Model) -> &mut Self::Field;
@@ -136,7 +136,9 @@ impl ComponentInfo {
             name,
             is_collection: W::Field::IS_COLLECTION,
             size: match (W::Field::LEN, NodeOf::<W, K>::SIZE) {
-                (Some(len), Some(size)) => Some(len * size),
+                // An empty array has lanes but no atomics; with a fixed size, the two counts could
+                // agree by chance and pass for a model whose numbers are its lanes.
+                (Some(len @ 1..), Some(size)) => Some(len * size),
                 _ => None,
             },
             weight: NodeOf::<W, K>::WEIGHT,

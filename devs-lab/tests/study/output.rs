@@ -95,7 +95,7 @@ fn a_count_is_recorded_as_it_is() {
     let count = |_: &Clock, _, metrics: &mut devs_lab::Metrics| metrics.record("calls", 7_usize);
     let results =
         Study::new(Params::new(), |_| Ok(Clock::default()), count).until(1.0).run().unwrap();
-    assert_eq!(results.scenarios()[0].metric("calls").unwrap().mean(), Some(7.0));
+    assert_eq!(results.scenarios()[0].metric("calls").unwrap().mean(), 7.0);
 }
 
 #[test]

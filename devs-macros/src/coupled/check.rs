@@ -4,7 +4,7 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::visit::{self, Visit};
-use syn::{Expr, ExprPath, PatIdent};
+use syn::{ExprPath, PatIdent};
 
 use super::parse::{Field, Select, Source};
 use super::statements::{Coupling, End, Pick, Statement, Translation};
@@ -32,6 +32,8 @@ pub(super) struct Wire<'a> {
     /// The build-time variables that the translation uses, each with the position among
     /// [`Wire::picks`] from which it can be recovered.
     pub(super) recovered: Vec<(Ident, usize)>,
+    /// Every build-time variable in scope.
+    pub(super) variables: Vec<Ident>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +45,8 @@ pub(super) struct Terminal<'a> {
 
 /// What runs when the simulator is built.
 pub(super) enum Step<'a> {
-    Link(usize),
+    /// The wires of one statement, which share its source.
+    Links(Vec<usize>),
     Block(&'a TokenStream, Vec<Step<'a>>),
     Let(&'a syn::Local),
 }
@@ -125,23 +128,27 @@ impl<'a> Checker<'a, '_> {
                     self.variables.truncate(before);
                 }
                 Statement::Coupling(coupling) => {
+                    let mut links = Vec::new();
                     for mut wire in self.wires(coupling, in_loop) {
                         let wire_text = wire.text();
-                        if own_wires.contains(&wire_text) {
+                        // From every index is from the whole port.
+                        let ports = wire_text.replace("[..] ->", " ->");
+                        if own_wires.contains(&ports) {
                             let message =
                                 format!("the coupling `{wire_text}` is made twice; remove one");
                             self.errors.at(wire.tokens(), message);
                             continue;
                         }
-                        own_wires.push(wire_text);
+                        own_wires.push(ports);
                         if is_nested || wire.picks().iter().any(|pick| pick.expression().is_some())
                         {
                             wire.table = Some(self.network.tables);
                             self.network.tables += 1;
-                            steps.push(Step::Link(self.network.wires.len()));
+                            links.push(self.network.wires.len());
                         }
                         self.network.wires.push(wire);
                     }
+                    steps.push(Step::Links(links));
                 }
             }
             // After a `let`, the same words may mean another element.
@@ -159,8 +166,15 @@ impl<'a> Checker<'a, '_> {
         for target in &coupling.targets {
             let (Some(to), Some(from)) = (self.terminal(target, false), from) else { continue };
             let translation = coupling.translation.as_ref();
-            let mut wire =
-                Wire { from, to, translation, table: None, in_loop, recovered: Vec::new() };
+            let mut wire = Wire {
+                from,
+                to,
+                translation,
+                table: None,
+                in_loop,
+                recovered: Vec::new(),
+                variables: self.variables.clone(),
+            };
             if self.is_legal(&wire) && self.recover_variables(&mut wire) {
                 wires.push(wire);
             }
@@ -268,8 +282,8 @@ impl<'a> Checker<'a, '_> {
         let Some(Translation { function, .. }) = wire.translation else { return true };
         let Names { bound, used } = Names::of(|names| names.visit_expr(function));
         for ident in used.into_iter().filter(|ident| !bound.contains(ident)) {
-            let is_ident = |pick: &&Pick| matches!(pick.expression(), Some(Expr::Path(p)) if p.path.is_ident(&ident));
-            if self.variables.contains(&ident) && !wire.picks().iter().any(is_ident) {
+            let is_index = wire.picks().iter().any(|pick| pick.variable() == Some(&ident));
+            if self.variables.contains(&ident) && !is_index {
                 let message = format!(
                     "`{ident}` exists only while the simulator is built, and this function runs for each \
                      message; it can use `#[param]` fields, and a variable that this coupling uses as an index"
@@ -279,10 +293,8 @@ impl<'a> Checker<'a, '_> {
             }
         }
         // A macro call may use a variable unseen, so every one that can be recovered is.
-        let variable = |(position, pick): (usize, &Pick)| match pick.expression()? {
-            Expr::Path(path) => Some((path.path.get_ident()?.clone(), position)),
-            _ => None,
-        };
+        let variable =
+            |(position, pick): (usize, &Pick)| Some((pick.variable()?.clone(), position));
         let variables = wire.picks().into_iter().enumerate().filter_map(variable);
         wire.recovered = variables.filter(|(ident, _)| self.variables.contains(ident)).collect();
         true

@@ -12,6 +12,7 @@ use syn::spanned::Spanned;
 
 use super::check::{Network, Step, Terminal, Wire};
 use super::parse::{Field, Select, Source};
+use super::statements::Pick;
 use crate::subject::Subject;
 use crate::tokens::{local, name};
 
@@ -180,19 +181,27 @@ impl Generator<'_> {
     }
 
     fn script(&self, steps: &[Step<'_>]) -> TokenStream {
-        let plan = local("plan");
+        let [plan, from] = ["plan", "from"].map(local);
         let step = |step: &Step<'_>| match step {
             Step::Let(binding) => self.subject.without_self(binding),
             Step::Block(head, body) => {
                 let (head, body) = (self.subject.without_self(head), self.script(body));
                 quote!(#head { #body })
             }
-            Step::Link(wire) => {
-                let picks = self.network.wires[*wire].picks().map(|pick| match pick.expression() {
-                    Some(index) => self.subject.without_self(index),
-                    None => quote!(0_usize),
+            Step::Links(wires) => {
+                let value = |pick: &Pick| {
+                    pick.expression().map_or(quote!(0), |index| self.subject.without_self(index))
+                };
+                let picks = |wire: usize| self.network.wires[wire].picks().map(value);
+                let source = wires.first().map(|&wire| {
+                    let [from_element, from_index, ..] = picks(wire);
+                    quote!(let #from: [__devs::usize; 2] = [#from_element, #from_index];)
                 });
-                quote!(#plan.link(#wire, [#(#picks),*]);)
+                let links = wires.iter().map(|&wire| {
+                    let [.., to_element, to_index] = picks(wire);
+                    quote!(#plan.link(#wire, #from, [#to_element, #to_index]);)
+                });
+                quote!(#source #(#links)*)
             }
         };
         steps.iter().map(step).collect()

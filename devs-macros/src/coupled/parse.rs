@@ -105,6 +105,12 @@ impl Source {
         for attribute in take(&mut item.attrs, "time") {
             time = errors.keep(attribute.parse_args());
         }
+        for condition in take(&mut item.attrs, "cfg") {
+            errors.at(
+                condition,
+                "put `#[cfg]` on the whole `coupled!`, so that it covers the generated code too",
+            );
+        }
         if let Fields::Unnamed(fields) = &item.fields {
             errors.at(
                 fields,
@@ -135,7 +141,8 @@ impl Source {
                 item.ident.clone(),
                 item.generics.clone(),
                 krate,
-            ),
+            )
+            .allowing(&item.attrs),
             item,
             fields,
             time,

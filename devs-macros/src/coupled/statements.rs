@@ -53,6 +53,16 @@ impl Pick {
         if let Self::One(_, expression) = self { Some(expression) } else { None }
     }
 
+    /// The variable, if the index is nothing else.
+    pub(super) fn variable(&self) -> Option<&Ident> {
+        let mut expression = self.expression()?;
+        // A fragment of `macro_rules!` comes in an invisible group.
+        while let Expr::Group(group) = expression {
+            expression = &group.expr;
+        }
+        if let Expr::Path(path) = expression { path.path.get_ident() } else { None }
+    }
+
     pub(super) fn is_none(&self) -> bool {
         matches!(self, Self::None)
     }
@@ -137,7 +147,7 @@ impl Parse for Coupling {
             return Err(syn::Error::new_spanned(&source, message));
         }
         let mut targets = vec![input.parse()?];
-        while input.parse::<Option<Token![,]>>()?.is_some() {
+        while input.parse::<Option<Token![,]>>()?.is_some() && !input.peek(Token![;]) {
             targets.push(input.parse()?);
         }
         let is_keyword = |word: Ident| word == "with" || word == "filter";

@@ -53,13 +53,14 @@ impl PortList {
         });
         let marker =
             subject.is_generic().then(|| quote!(__model: #private::PhantomData<fn() -> #model>,));
+        let allowed = &subject.allowed;
         let doc =
             format!("The {}s of `{}`: one bag for each port.", self.side.word(), subject.name());
         let ident = subject.sibling(self.side.struct_suffix());
         let (parameters, bounds) = (subject.parameters_with_defaults(), subject.bounds());
         quote! {
             #[doc = #doc]
-            #[allow(private_interfaces)]
+            #(#allowed)*
             #vis struct #ident #parameters #bounds { #(#fields)* #marker }
         }
     }
@@ -117,7 +118,6 @@ impl PortList {
         let vis = &subject.vis;
         let unused = quote!(__devs::PhantomData<fn() -> #model>);
         quote! {
-            #[allow(private_interfaces)]
             #vis enum __Envelope #parameters #bounds {
                 #(#variants(<#bags as __devs::RawBag>::Item),)*
                 Never(__devs::Infallible, #unused),

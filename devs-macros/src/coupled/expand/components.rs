@@ -5,7 +5,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::Index;
 
 use super::{Generator, nth, optional};
-use crate::coupled::check::Terminal;
+use crate::coupled::check::{Terminal, Wire};
 use crate::coupled::parse::Field;
 use crate::ports::{Side, key, name_type};
 use crate::tokens::{any_ident, call_across, extent, local, name, text};
@@ -45,15 +45,26 @@ impl Generator<'_> {
     /// The time type, an expression for its tag if that is a constant, and what it is taken from.
     fn time(&self) -> (TokenStream, TokenStream, String) {
         let tag_of = |time: &TokenStream| quote!(__devs::facts::time_tag::<#time>());
-        // A component that holds this model would ask it in turn, which is a cycle. Only a box
-        // or a vector can do that unseen.
-        let distrust = |field: &Field| {
+        // The field that is surest to answer: one that is coupled is meant to be a model; only a box
+        // or a vector can hold this model in turn, which would be a cycle; and a bare parameter,
+        // unlike another generic type, cannot be private.
+        let distrust = |number: usize, field: &Field| {
             let has = |word| any_ident(field.type_tokens(self.subject), &|ident| ident == word);
-            (has("Box"), !self.is_concrete(field), has("Vec"))
+            let is_coupled =
+                |wire: &Wire<'_>| [wire.from.component, wire.to.component].contains(&Some(number));
+            let is_generic = !self.is_concrete(field);
+            let is_compound = is_generic && field.type_tokens(self.subject).into_iter().count() > 1;
+            (
+                has("Box"),
+                is_generic,
+                !self.network.wires.iter().any(is_coupled),
+                is_compound,
+                has("Vec"),
+            )
         };
         let components = self.network.components.iter().enumerate();
         let others = components.filter(|(_, field)| !self.subject.is_mentioned(&field.ty));
-        match (&self.source.time, others.min_by_key(|(_, field)| distrust(field))) {
+        match (&self.source.time, others.min_by_key(|&(number, field)| distrust(number, field))) {
             (Some(time), _) => {
                 let (is_concrete, time) =
                     (!self.subject.is_mentioned_generically(time), quote!(#time));
@@ -183,12 +194,12 @@ impl Generator<'_> {
             impl<M: __devs::HasPort<#marker, #plain_name, B>, B: __devs::RawBag> HasThisPort<B> for M {}
 
             #[inline]
-            fn __port<M: HasThisPort<B>, B: __devs::RawBag>(#value: #from, #bag: __devs::PhantomData<B>) -> #to {
-                __devs::#convert::<M, #marker, #plain_name, B>(#value, #bag)
+            fn __port<M: HasThisPort<B>, B: __devs::RawBag>(#value: #from, _: &__devs::PhantomData<B>) -> #to {
+                __devs::#convert::<M, #marker, #plain_name, B>(#value, __devs::PhantomData)
             }
 
-            __devs::tap(#[allow(clippy::redundant_closure)] |#value, #bag| {
-                __port::<__devs::ElementOf<#checked_type>, _>(#value, #bag)
+            __devs::tap(|#value, #bag| {
+                __port::<__devs::ElementOf<#checked_type>, _>(#value, &#bag)
             })
         }}
     }

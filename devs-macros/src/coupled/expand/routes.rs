@@ -113,6 +113,13 @@ impl Generator<'_> {
                 quote!(#hop.to_child::<#component, #key, _>(#port, #element, #item))
             }
         };
+        let keeps_index = wire.translation.is_none() && from.index.is_none() && to.index.is_none();
+        let arrived = local("arrived");
+        let send = if keeps_index {
+            send
+        } else {
+            quote!({ let #arrived = #send; #hop.require(#arrived) })
+        };
         let checked = |check: TokenStream, blamed: TokenStream, value: &Ident| {
             let place = extent(blamed);
             let offer = call_across(place, quote!(__devs::offer), quote!(#takes, #value));
@@ -154,7 +161,10 @@ impl Generator<'_> {
     /// Binds the `#[param]` fields and the loop variables that a translation can use.
     fn translation_scope(&self, wire: &Wire<'_>) -> TokenStream {
         let [hop, parcel, element, target] = ["hop", "parcel", "element", "target"].map(local);
-        let params = self.fields_in_scope(&quote!(#hop.model()), |field| field.is_param);
+        // A build-time variable hides the field of its name, here too.
+        let params = self.fields_in_scope(&quote!(#hop.model()), |field| {
+            field.is_param && !wire.variables.contains(&field.ident)
+        });
         let variables = wire.recovered.iter().map(|(ident, position)| {
             let value = match position {
                 0 => quote!(#element),
