@@ -1,6 +1,7 @@
 //! Prints the table of ratios. Arguments narrow it to the workloads whose names contain one.
 
 mod nexosim_models;
+#[expect(clippy::too_many_arguments, reason = "its macro makes one for each component")]
 mod xdevs_no_std_models;
 mod xdevs_std_models;
 
