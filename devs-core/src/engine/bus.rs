@@ -113,7 +113,7 @@ pub(crate) struct Round<'a, T, C, O> {
     pub(crate) paths: &'a [String],
 }
 
-/// [`Round`] behind one type parameter, which is all that generated code has to name.
+/// `Round` behind one type parameter, which is all that generated code has to name.
 pub trait Bus {
     type Time: Time;
     type Cursor: Cursor<Self::Time>;

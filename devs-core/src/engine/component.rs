@@ -15,7 +15,7 @@ use crate::Model;
 pub trait Component {
     type Element: Model;
     type Nodes: Nodes<Self::Element>;
-    /// [`Single`] or [`Collection`].
+    /// `Single` or `Collection`.
     type Shape;
 
     const IS_COLLECTION: bool;

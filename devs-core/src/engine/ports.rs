@@ -78,7 +78,7 @@ pub const fn port<B: RawBag>(name: &'static str, indexed: bool) -> Port {
     Port { name, indexed, type_name: core::any::type_name::<B::Payload> }
 }
 
-/// A port name, by its [`key`].
+/// A port name, by its key.
 pub struct Name<const KEY: u64>;
 
 /// The name `before_external` or `before_internal`. `Probed` adds these to every [`Name`] of its
