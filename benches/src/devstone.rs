@@ -36,51 +36,45 @@ impl Atomic for Stone {
     }
 }
 
+// A level holds either the next level and its own stones, or only the innermost stone.
+
 coupled! {
-    pub struct Li { next: Option<Box<Self>>, stones: Vec<Stone> }
+    pub struct Li { next: Option<Box<Self>>, innermost: Option<Stone>, stones: Vec<Stone> }
     inputs { input: usize }
     outputs { out: usize }
     couplings {
-        self.input -> next.input, stones[..].input;
+        self.input -> next.input, innermost.input, stones[..].input;
         next.out -> self.out;
-        if next.is_none() {
-            stones[0].out -> self.out;
-        }
+        innermost.out -> self.out;
     }
 }
 
 coupled! {
-    pub struct Hi { next: Option<Box<Self>>, stones: Vec<Stone> }
+    pub struct Hi { next: Option<Box<Self>>, innermost: Option<Stone>, stones: Vec<Stone> }
     inputs { input: usize }
     outputs { out: usize }
     couplings {
-        self.input -> next.input, stones[..].input;
+        self.input -> next.input, innermost.input, stones[..].input;
         next.out -> self.out;
+        innermost.out -> self.out;
         for i in 1..stones.len() {
             stones[i - 1].out -> stones[i].input;
         }
-        if next.is_none() {
-            stones[0].out -> self.out;
-        }
     }
 }
 
 coupled! {
-    pub struct Ho { next: Option<Box<Self>>, stones: Vec<Stone> }
+    pub struct Ho { next: Option<Box<Self>>, innermost: Option<Stone>, stones: Vec<Stone> }
     inputs { input: usize, input2: usize }
     outputs { out: usize, out2: usize }
     couplings {
-        self.input -> next.input, next.input2;
+        self.input -> next.input, next.input2, innermost.input;
+        self.input2 -> stones[..].input;
         next.out -> self.out;
-        if next.is_none() {
-            self.input -> stones[0].input;
-            stones[0].out -> self.out;
-        } else {
-            self.input2 -> stones[..].input;
-            stones[..].out -> self.out2;
-            for i in 1..stones.len() {
-                stones[i - 1].out -> stones[i].input;
-            }
+        innermost.out -> self.out;
+        stones[..].out -> self.out2;
+        for i in 1..stones.len() {
+            stones[i - 1].out -> stones[i].input;
         }
     }
 }
@@ -88,6 +82,7 @@ coupled! {
 coupled! {
     pub struct HoMod {
         next: Option<Box<Self>>,
+        innermost: Option<Stone>,
         /// Row after row.
         stones: Vec<Stone>,
         #[param] rows: Vec<std::ops::Range<usize>>,
@@ -95,12 +90,9 @@ coupled! {
     inputs { input: usize, input2: usize }
     outputs { out: usize }
     couplings {
-        self.input -> next.input;
+        self.input -> next.input, innermost.input;
         next.out -> self.out;
-        if next.is_none() {
-            self.input -> stones[0].input;
-            stones[0].out -> self.out;
-        }
+        innermost.out -> self.out;
         for (number, row) in rows.iter().enumerate() {
             for i in row.clone() {
                 if number == 0 || i == row.start {
@@ -133,9 +125,10 @@ pub type Counts = [u64; 3];
 
 macro_rules! prepare {
     ($model:ident, $depth:expr, $stones:expr, [$($input:ident),*] $(, $param:ident: $value:expr)?) => {{
-        let innermost = $model { next: None, stones: vec![Stone::default()] $(, $param: Vec::new())? };
+        let innermost = $model { next: None, innermost: Some(Stone::default()), stones: Vec::new() $(, $param: Vec::new())? };
         let wrap = |next, _| $model {
             next: Some(Box::new(next)),
+            innermost: None,
             stones: vec![Stone::default(); $stones],
             $($param: $value.clone())?
         };
@@ -144,7 +137,7 @@ macro_rules! prepare {
         Box::new(move || {
             sim.run().expect("it runs");
             let levels = std::iter::successors(Some(sim.model()), |level| level.next.as_deref());
-            levels.flat_map(|level| &level.stones).fold([0; 3], |[atomics, transitions, messages], stone| {
+            levels.flat_map(|level| level.stones.iter().chain(&level.innermost)).fold([0; 3], |[atomics, transitions, messages], stone| {
                 [atomics + 1, transitions + u64::from(stone.transitions), messages + u64::from(stone.messages)]
             })
         })

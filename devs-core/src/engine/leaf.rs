@@ -192,10 +192,10 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
         bus: &mut B,
     ) {
         let (id, now) = (at.id, bus.now());
+        let last = place.node(root).last;
         let mut out = M::Outputs::default();
         out.swap_spare(place.spare(root));
         let node = place.node(root);
-        let last = node.last;
         node.behaviour.output(model, &mut out, Context::new(now, last, now, Default::default()));
         // Handing the buffers straight back lets the optimizer cancel both swaps.
         let spilled = out.has_spilled();
