@@ -18,6 +18,7 @@ fn workloads(criterion: &mut Criterion) {
                 bencher.iter_batched_ref(&contestant.build, simulate, BatchSize::PerIteration);
             });
         }
+        group.throughput(Throughput::Elements(1));
         let ours = &workload.contestants[0];
         group.bench_function("building", |bencher| {
             bencher.iter_batched(|| (), |()| (ours.build)(), BatchSize::PerIteration);
