@@ -1,6 +1,5 @@
 //! The settings of a simulator.
 
-use alloc::string::String;
 use alloc::vec::Vec;
 use core::{fmt, mem};
 
@@ -122,7 +121,7 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
             injected: Default::default(),
             ledger: settings.ledger(build.atomics, build.stop),
             observer,
-            paths: Vec::<String>::new(),
+            paths: Vec::new(),
         };
         let engine = Engine {
             machine,

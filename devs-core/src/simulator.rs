@@ -3,6 +3,7 @@
 use alloc::format;
 use core::fmt::{self, Debug};
 
+use crate::engine::agenda::planned_time;
 use crate::engine::bus::Culprit;
 use crate::engine::node::Node;
 use crate::engine::ports::RawPorts;
@@ -59,10 +60,8 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
         if O::PRESENT {
             let Engine { machine, small, large, selection } = &mut engine;
             let Machine { model, top, observer, paths, now, .. } = machine;
-            let planned = |id| match large {
-                Some(large) => large.planned(id, *now, &selection.waiting),
-                None => small.times[id],
-            };
+            let (large, waiting) = (large.as_ref(), &selection.waiting);
+            let planned = |id| planned_time(small, large, waiting, *now, id);
             let visit = |snapshot: &Snapshot<'_, M::Time>| {
                 paths.push(snapshot.path().into());
                 observer.start(snapshot);
@@ -218,7 +217,8 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
     /// Calls `visit` with the present state of every atomic, in depth-first declaration order.
     pub fn inspect(&self, visit: impl FnMut(&Snapshot<'_, M::Time>)) {
         let Machine { model, top, now, .. } = &self.engine.machine;
-        let planned = |id| self.engine.planned(id);
+        let Engine { small, large, selection, .. } = &self.engine;
+        let planned = |id| planned_time(small, large.as_ref(), &selection.waiting, *now, id);
         tour(&top.node, model, &mut Inspector { now: *now, planned, visit });
     }
 

@@ -12,6 +12,21 @@ pub(crate) use small::{LANES, SMALL, Small};
 use core::ops::Range;
 
 use super::node::Base;
+use crate::Time;
+
+/// The planned instant of an atomic between rounds, in whichever schedule the model has.
+pub(crate) fn planned_time<T: Time>(
+    small: &Small<T>,
+    large: Option<&Large>,
+    waiting: &LayeredSet,
+    now: T,
+    id: usize,
+) -> T {
+    match large {
+        Some(large) => large.planned(id, now, waiting),
+        None => small.times[id],
+    }
+}
 
 /// The atomics that are active in one round, in ascending order, and their plans.
 ///

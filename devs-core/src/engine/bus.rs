@@ -169,7 +169,8 @@ pub trait Bus {
     }
 
     #[inline(always)]
-    fn fail_uncoupled(&mut self, sender: usize) {
+    fn fail_uncoupled(&mut self) {
+        let sender = *self.sender();
         self.ledger().record_uncoupled(sender);
         self.abort();
     }

@@ -42,8 +42,7 @@ impl<'a, W: Wiring, P: PlaceOf<W>, B: Bus<Time = TimeOf<W>>> Hop<'a, W, P, B> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn require(&mut self, arrived: bool) -> bool {
         if !arrived {
-            let sender = *self.bus.sender();
-            self.bus.fail_uncoupled(sender);
+            self.bus.fail_uncoupled();
         }
         true
     }

@@ -208,7 +208,7 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for Leaf<M, H> {
             out.for_each(|message| observer.sent(&snapshot, message));
         }
         *bus.sender() = id;
-        out.drain_into(&mut Upward { sender: id, place, root, bus });
+        out.drain_into(&mut Upward { place, root, bus });
         if spilled {
             out.swap_spare(place.spare(root));
         }

@@ -123,9 +123,8 @@ macro_rules! always_copy {
 }
 pub(crate) use always_copy;
 
-/// Sends one atomic's messages up from `place`.
+/// Sends the messages of the bus's sender up from `place`.
 pub(crate) struct Upward<'a, P: Place<B::Time>, B: Bus> {
-    pub(crate) sender: usize,
     pub(crate) place: P,
     pub(crate) root: &'a mut P::Root,
     pub(crate) bus: &'a mut B,
@@ -135,7 +134,7 @@ impl<P: Place<B::Time>, B: Bus> Sink<Envelope<P::Outputs>> for Upward<'_, P, B> 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take<const KEY: u64>(&mut self, envelope: Envelope<P::Outputs>) {
         if !self.place.send::<KEY, B>(self.root, envelope, self.bus) {
-            self.bus.fail_uncoupled(self.sender);
+            self.bus.fail_uncoupled();
         }
     }
 }

@@ -99,7 +99,7 @@ struct Injection<'a, M: Model, B> {
 impl<M: Model, B: Bus<Time = M::Time>> Sink<Envelope<M::Inputs>> for Injection<'_, M, B> {
     fn take<const KEY: u64>(&mut self, envelope: Envelope<M::Inputs>) {
         if !self.node.accept::<KEY, B>(Some(self.model), Base::default(), envelope, self.bus) {
-            self.bus.fail_uncoupled(INJECTED);
+            self.bus.fail_uncoupled();
         }
     }
 }
@@ -325,13 +325,6 @@ impl<M: Model, O: Observer<M::Time>> Engine<M, O> {
             _ if self.machine.injected.holds_any() => self.machine.now,
             Some(large) => large.next_time(self.machine.now, &self.selection.waiting),
             None => self.small.earliest(self.machine.top.node.size()).0,
-        }
-    }
-
-    pub(crate) fn planned(&self, id: usize) -> M::Time {
-        match &self.large {
-            Some(large) => large.planned(id, self.machine.now, &self.selection.waiting),
-            None => self.small.times[id],
         }
     }
 }

@@ -332,7 +332,7 @@ where
     let mut leaving = mem::take(&mut place.node(root).inside().leaving);
     for (sender, envelope) in leaving.drain(..) {
         *bus.sender() = sender;
-        M::Outputs::forward(envelope, &mut Upward { sender, place, root, bus });
+        M::Outputs::forward(envelope, &mut Upward { place, root, bus });
     }
     place.node(root).inside().leaving = leaving;
 }
