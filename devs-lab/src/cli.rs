@@ -86,19 +86,31 @@ impl<M: Model> Study<M> {
         panics::silence();
         let view = flags.view.check(&plan)?;
         // Nobody should wait for a study to see these, but under MPI only one rank may write them.
-        let early = (!launched_as_rank()).then(|| view.write_graph_and_trace());
+        let early = (!launched_as_rank()).then(|| complain(view.write_graph_and_trace()));
 
         let Some(results) = run(&plan)? else {
             return Ok(ExitCode::SUCCESS);
         };
-        // From here on there is one process, even under `mpirun`.
-        print(&results, flags.study.format)?;
-        let mut problems: Vec<_> = results.scenarios().iter().flat_map(problems).collect();
-        problems.extend(early.unwrap_or_else(|| view.write_graph_and_trace()));
-        problems.extend(view.write_report(&results));
-        problems.iter().for_each(|problem| tell("error", problem));
-        Ok(if problems.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        // From here on there is one process, even under `mpirun`. Each output is tried whatever
+        // has become of the others.
+        let failed = [
+            complain(print(&results, flags.study.format).err()),
+            complain(results.scenarios().iter().flat_map(problems)),
+            early.unwrap_or_else(|| complain(view.write_graph_and_trace())),
+            complain(view.write_report(&results)),
+        ];
+        Ok(if failed.contains(&true) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
     }
+}
+
+/// Tells each problem, and returns whether there was any.
+fn complain(problems: impl IntoIterator<Item = impl Display>) -> bool {
+    let mut any = false;
+    for problem in problems {
+        tell("error", problem);
+        any = true;
+    }
+    any
 }
 
 /// Runs the study. `None` in a process that only worked for another, which has the results.

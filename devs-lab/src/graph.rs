@@ -7,12 +7,15 @@ mod place;
 mod route;
 mod svg;
 
+use std::io;
 use std::path::Path;
-use std::{fs, io};
 
 use devs_core::Description;
 
+use crate::output::Kind;
 use outline::Block;
+
+type Writer = fn(&Graph) -> String;
 
 /// The diagram of a model: its nesting, ports and couplings.
 ///
@@ -56,27 +59,24 @@ impl Graph {
     ///
     /// # Errors
     ///
-    /// Another extension, or a failed write. The text names the file.
+    /// Another extension, an existing file that is no such diagram, or a failed write. The text
+    /// names the file, which is left as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let path = path.as_ref();
-        save(path, &Self::writer_for(path)?(self))
+        let (kind, write) = Self::format_of(path)?;
+        kind.save(path, &write(self))
     }
 
-    pub(crate) fn writer_for(path: &Path) -> io::Result<fn(&Self) -> String> {
+    pub(crate) fn format_of(path: &Path) -> io::Result<(Kind, Writer)> {
         match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "svg" => Ok(Self::to_svg),
-            Some(extension) if extension == "dot" || extension == "gv" => Ok(Self::to_dot),
+            Some(extension) if extension == "svg" => Ok((svg::KIND, Self::to_svg)),
+            Some(extension) if extension == "dot" || extension == "gv" => {
+                Ok((dot::KIND, Self::to_dot))
+            }
             _ => Err(io::Error::new(
                 io::ErrorKind::InvalidInput,
                 format!("{}: a graph's file must end in .svg, .dot or .gv", path.display()),
             )),
         }
     }
-}
-
-/// Writes a file, and names it in the error.
-pub(crate) fn save(path: &Path, text: &str) -> io::Result<()> {
-    fs::write(path, text).map_err(|error| {
-        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
-    })
 }

@@ -33,8 +33,12 @@ mod cli;
 pub mod console;
 #[cfg(feature = "data")]
 pub mod data;
+#[cfg(any(feature = "console", feature = "graph", feature = "trace"))]
+mod existing;
 #[cfg(feature = "graph")]
 pub mod graph;
+#[cfg(any(feature = "graph", feature = "trace"))]
+mod output;
 pub mod real_time;
 #[cfg(feature = "report")]
 pub mod report;

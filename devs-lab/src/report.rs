@@ -29,9 +29,10 @@ use std::{fmt, io};
 use devs_core::{Builder, Model, Simulator};
 
 use crate::Results;
-use crate::graph::{self, Graph};
+use crate::graph::Graph;
 use crate::trace::recorder::Session;
 use crate::trace::{Filter, Recorder, TraceError};
+pub(crate) use page::KIND;
 use timeline::Timeline;
 
 /// What the page shows.
@@ -104,9 +105,10 @@ impl Report {
     ///
     /// # Errors
     ///
-    /// A failed write. The text names the file.
+    /// An existing file that is no report, or a failed write. The text names the file, which is
+    /// left as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
-        graph::save(path.as_ref(), &self.to_html())
+        KIND.save(path.as_ref(), &self.to_html())
     }
 }
 

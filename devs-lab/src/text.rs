@@ -14,13 +14,30 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     spelled.into()
 }
 
-/// Marks a cell that a spreadsheet would otherwise run as a formula. Numbers stay numbers.
+/// Marks with a `'` what a spreadsheet would otherwise run as a formula. Numbers stay numbers.
+///
+/// A spreadsheet splits at the separator of its locale, not of the file, and then overlooks the
+/// file's quotes. So whatever follows any separator or line end may come to start a cell.
 pub(crate) fn inert(cell: &str) -> Cow<'_, str> {
-    if cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err() {
-        format!("'{cell}").into()
-    } else {
-        cell.into()
+    const SIGNS: [char; 4] = ['=', '+', '-', '@'];
+    const BREAKS: [char; 5] = [',', ';', '\t', '\n', '\r'];
+    if !cell.contains(SIGNS) || cell.parse::<f64>().is_ok() {
+        return cell.into();
     }
+    let mut marked = String::with_capacity(cell.len() + 1);
+    for piece in cell.split_inclusive(BREAKS) {
+        let is_formula = if marked.is_empty() {
+            cell.trim_start().starts_with(SIGNS)
+        } else {
+            // The `-2.5` of `[1.0, -2.5]` is harmless, and common.
+            let bare = piece.trim_start_matches('"').trim_start();
+            let number = bare.trim_end_matches(BREAKS).trim_end_matches([')', ']', '}', ' ']);
+            bare.starts_with(SIGNS) && number.parse::<f64>().is_err()
+        };
+        marked.extend(is_formula.then_some('\''));
+        marked.push_str(piece);
+    }
+    marked.into()
 }
 
 /// Rounds to at least one significant digit, which hides the binary error of sums like 3.28 + 15.

@@ -29,12 +29,14 @@ mod text;
 mod vcd;
 
 use std::fmt;
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use devs_core::{Builder, Model, Simulator, Time};
 
+use crate::existing::is_text_trace;
+use crate::output::{Draft, Growth, Kind};
 pub use filter::Filter;
 pub use recorder::Recorder;
 use sink::Sink;
@@ -54,7 +56,16 @@ pub enum Format {
 }
 
 impl Format {
-    fn of(path: &Path) -> Result<Self, TraceError> {
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Text => Kind { name: "a text trace", starts: is_text_trace },
+            Self::JsonLines => json::KIND,
+            Self::Vcd => vcd::KIND,
+            Self::Csv => csv::KIND,
+        }
+    }
+
+    pub(crate) fn of(path: &Path) -> Result<Self, TraceError> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         match extension.to_str() {
             Some("txt" | "log") => Ok(Self::Text),
@@ -82,9 +93,40 @@ enum Target<'a> {
     Writer(Box<dyn Write + 'a>),
 }
 
+impl<'a> Target<'a> {
+    /// Leaves in `draft` the file that is to be published once the writer is done.
+    fn open(
+        self,
+        format: Format,
+        draft: &mut Option<Rc<Draft>>,
+    ) -> io::Result<Box<dyn Write + 'a>> {
+        Ok(match self {
+            Self::File(path) => {
+                let new = Draft::new(&path, format.kind(), Growth::Visible)?;
+                Box::new(ToDraft(Rc::clone(draft.insert(Rc::new(new)))))
+            }
+            Self::Writer(writer) => writer,
+        })
+    }
+}
+
+struct ToDraft(Rc<Draft>);
+
+impl Write for ToDraft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (&*self.0).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        (&*self.0).flush()
+    }
+}
+
 impl<'a> Trace<'a> {
-    /// A trace to a file, in the [`Format`] that its extension names. The file is replaced when
-    /// recording starts.
+    /// A trace to a file, in the [`Format`] that its extension names.
+    ///
+    /// An earlier trace in that format is replaced when recording ends, unless a write has failed.
+    /// Any other file is left alone, and [`record`](Self::record) fails before the run.
     ///
     /// # Errors
     ///
@@ -112,7 +154,8 @@ impl<'a> Trace<'a> {
     ///
     /// # Errors
     ///
-    /// A bad filter, a failed write, or an error from building the simulator or from `run`.
+    /// A bad filter, a file that may not be replaced, a failed write, or an error from building
+    /// the simulator or from `run`.
     pub fn record<M: Model, R>(
         self,
         builder: Builder<M>,
@@ -132,27 +175,26 @@ impl<'a> Trace<'a> {
             Target::Writer(_) => None,
         };
         let failed = |source| TraceError::Write { path: path.clone(), source };
-        let open = || sink(target, format, filter.to).map_err(failed);
+        let mut draft = None;
+        let open = || {
+            let out = target.open(format, &mut draft).map_err(failed)?;
+            Ok(sink(out, format, filter.to))
+        };
         let session = recorder::Session::new(builder, &filter, open)?;
-        Ok(drive(session).map_err(failed)??)
+        let outcome = drive(session).map_err(failed)?;
+        draft.map_or(Ok(()), |draft| draft.publish()).map_err(failed)?;
+        Ok(outcome?)
     }
 }
 
-fn sink<'a, T: Time>(
-    target: Target<'a>,
-    format: Format,
-    end: f64,
-) -> io::Result<Box<dyn Sink<T> + 'a>> {
-    let out = BufWriter::new(match target {
-        Target::File(path) => Box::new(File::create(path)?),
-        Target::Writer(writer) => writer,
-    });
-    Ok(match format {
+fn sink<'a, T: Time>(out: Box<dyn Write + 'a>, format: Format, end: f64) -> Box<dyn Sink<T> + 'a> {
+    let out = BufWriter::new(out);
+    match format {
         Format::Text => Box::new(text::Text(out)),
         Format::JsonLines => Box::new(json::JsonLines(out)),
         Format::Vcd => Box::new(vcd::Vcd::new(out, end)),
-        Format::Csv => Box::new(csv::Csv::new(out)),
-    })
+        Format::Csv => Box::new(csv::Csv(out)),
+    }
 }
 
 impl fmt::Debug for Trace<'_> {
@@ -170,7 +212,7 @@ impl fmt::Debug for Trace<'_> {
 pub enum TraceError {
     /// An unknown extension, a path that names no model, or a backward window.
     Setting(String),
-    /// The trace is incomplete.
+    /// The trace could not be begun, or is incomplete.
     #[non_exhaustive]
     Write {
         /// The file, unless the trace went to a writer.

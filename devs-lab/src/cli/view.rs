@@ -3,17 +3,19 @@
 //! The replication is run again for each of them. It repeats exactly, and the study itself then
 //! runs without an observer.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
 use devs_core::{Builder, Description, Model, Time};
 
 use crate::graph::Graph;
-use crate::report::Report;
+use crate::output::{Kind, locate};
+use crate::report::{self, Report};
 use crate::study::error::with_causes;
 use crate::study::plan::{Design, Plan};
 use crate::study::{BoxError, Results, StudyError, panics};
-use crate::trace::{Filter, Trace};
+use crate::trace::{Filter, Format, Trace};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Traces and pictures")]
@@ -79,13 +81,14 @@ impl ViewArgs {
         let filter = paths.fold(Filter::new().window(from, to), |filter, path| filter.path(path));
         let replication = self.trace_replication.unwrap_or(0);
         let view = View { args: self, plan, scenario, replication, filter };
-        self.check_files(plan.design.settings.journal.as_deref())?;
+        let files = self.files()?;
         // A model that cannot be built is the study's to report.
         if (self.trace.is_some() || self.report.is_some())
             && let Ok(description) = view.attempt(|builder| Ok(builder.build()?.describe()))
         {
             view.filter.select(&description).map_err(setting)?;
         }
+        check_files(&files, plan.design.settings.journal.as_deref())?;
         Ok(view)
     }
 
@@ -107,14 +110,16 @@ impl ViewArgs {
         Ok(candidates[0])
     }
 
-    fn check_files(&self, journal: Option<&Path>) -> Result<(), StudyError> {
-        if let Some(path) = &self.trace {
-            drop(Trace::to_file(path).map_err(setting)?);
+    /// The files asked for, each with the kind that its flag and extension name.
+    fn files(&self) -> Result<Vec<(&Path, Kind)>, StudyError> {
+        let mut files = Vec::new();
+        if let Some(path) = self.trace.as_deref() {
+            files.push((path, Format::of(path).map_err(setting)?.kind()));
         }
-        if let Some(path) = &self.graph {
-            Graph::writer_for(path).map_err(setting)?;
+        if let Some(path) = self.graph.as_deref() {
+            files.push((path, Graph::format_of(path).map_err(setting)?.0));
         }
-        if let Some(path) = &self.report {
+        if let Some(path) = self.report.as_deref() {
             let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
             if extension != "html" && extension != "htm" {
                 return Err(setting(format!(
@@ -122,26 +127,32 @@ impl ViewArgs {
                     path.display()
                 )));
             }
+            files.push((path, report::KIND));
         }
-        for path in [&self.trace, &self.graph, &self.report].into_iter().flatten() {
-            let cannot =
-                |cause| StudyError::system(format!("cannot write {}: {cause}", path.display()));
-            let place = locate(path).map_err(|error| cannot(error.to_string()))?;
-            if journal.is_some_and(|journal| locate(journal).is_ok_and(|journal| journal == place))
-            {
-                return Err(cannot("it is the journal".to_owned()));
-            }
-        }
-        Ok(())
+        Ok(files)
     }
 }
 
-/// The one spelling of a file that may not exist yet. Its folder must.
-fn locate(path: &Path) -> std::io::Result<PathBuf> {
-    path.canonicalize().or_else(|_| {
-        let folder = std::path::absolute(path)?.with_file_name("").canonicalize()?;
-        Ok(folder.join(path.file_name().unwrap_or_default()))
-    })
+/// Whether each file can be written, and is wanted for nothing else.
+fn check_files(files: &[(&Path, Kind)], journal: Option<&Path>) -> Result<(), StudyError> {
+    let redirected = Some(Path::new("/dev/stdout")).filter(|stdout| stdout.is_file());
+    let others = [(journal, "it is the journal"), (redirected, "the results are sent there")];
+    let mut taken: Vec<_> =
+        others.into_iter().filter_map(|(path, why)| Some((locate(path?).ok()?, why))).collect();
+    for &(path, kind) in files {
+        let cannot = |cause: &dyn Display| {
+            StudyError::system(format!("cannot write {}: {cause}", path.display()))
+        };
+        let place = locate(path).map_err(|error| cannot(&error))?;
+        if let Some((_, why)) = taken.iter().find(|(other, _)| *other == place) {
+            return Err(cannot(why));
+        }
+        kind.check(path).map_err(|error| cannot(&error))?;
+        if path.is_file() || !path.exists() {
+            taken.push((place, "another flag names the same file"));
+        }
+    }
+    Ok(())
 }
 
 fn setting(error: impl ToString) -> StudyError {

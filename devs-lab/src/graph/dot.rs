@@ -4,13 +4,18 @@ use std::fmt::{self, Display, Formatter};
 
 use super::markup::Escaped;
 use super::outline::{Block, End};
+use crate::output::Kind;
+
+const OPENING: &str =
+    "digraph model {\n  graph [rankdir=LR, fontname=Helvetica, labeljust=l, style=rounded];";
+pub(super) const KIND: Kind =
+    Kind { name: "a DOT diagram", starts: |head| head.starts_with(OPENING) };
 
 pub(super) struct Dot<'a>(pub(super) &'a Block);
 
 impl Display for Dot<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "digraph model {{")?;
-        writeln!(f, "  graph [rankdir=LR, fontname=Helvetica, labeljust=l, style=rounded];")?;
+        writeln!(f, "{OPENING}")?;
         writeln!(f, "  node [shape=plain, fontname=Helvetica, fontsize=11];")?;
         write_block(f, self.0, "m", "  ")?;
         writeln!(f, "}}")

@@ -5,6 +5,11 @@ use std::fmt::{self, Display, Formatter};
 use super::markup::Escaped;
 use super::outline::{Block, Port, Wire};
 use super::place::Placed;
+use crate::output::Kind;
+
+const OPENING: &str = r#"<svg xmlns="http://www.w3.org/2000/svg" class="devs" "#;
+pub(super) const KIND: Kind =
+    Kind { name: "an SVG diagram", starts: |head| head.starts_with(OPENING) };
 
 const MARGIN: i32 = 10;
 const STYLE: &str = "\
@@ -25,7 +30,7 @@ impl Display for Svg<'_> {
         let (width, height) = (self.0.width + 2 * MARGIN, self.0.height + 2 * MARGIN);
         writeln!(
             f,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" class="devs" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
+            r#"{OPENING}width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
         )?;
         writeln!(f, "<style>{STYLE}</style>")?;
         writeln!(

@@ -5,6 +5,16 @@ use std::fmt::{self, Display, Formatter};
 use super::Report;
 use super::metrics::Metrics;
 use crate::graph::markup::Escaped;
+use crate::output::Kind;
+
+pub(crate) const KIND: Kind = Kind {
+    name: "a report",
+    starts: |head| {
+        head.starts_with("<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n")
+            && head.contains(POLICY)
+            && head.contains("#diagram")
+    },
+};
 
 /// The page may load nothing, whatever it comes to contain.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";

@@ -1,29 +1,41 @@
 //! Cadmium's log: a row for each output and for each new state.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use devs_core::Time;
 
 use super::sink::{Actor, At, Sent, Sink, State, Step};
+use crate::output::Kind;
 use crate::text::inert;
 
-pub(super) struct Csv<W: Write>(csv::Writer<W>);
+const HEADER: &str = "time;model_id;model_name;port_name;data\n";
+pub(super) const KIND: Kind = Kind { name: "a CSV trace", starts: |head| head.starts_with(HEADER) };
+
+pub(super) struct Csv<W>(pub(super) W);
 
 impl<W: Write> Csv<W> {
-    pub(super) fn new(out: W) -> Self {
-        Self(csv::WriterBuilder::new().delimiter(b';').from_writer(out))
-    }
-
     fn row<T: Time>(&mut self, at: At<'_, T>, port: &str, data: Option<&str>) -> io::Result<()> {
-        let (time, id) = (at.time.to_string(), at.actor.id.to_string());
-        let data = inert(data.unwrap_or(""));
-        Ok(self.0.write_record([&*time, &id, &at.actor.path, port, &data])?)
+        let Actor { id, path, .. } = at.actor;
+        let (path, data) = (cell(path), cell(data.unwrap_or("")));
+        writeln!(self.0, "{};{id};{path};{port};{data}", at.time)
+    }
+}
+
+/// Also quotes a cell with a formula inside, for the readers that split at several separators.
+fn cell(text: &str) -> Cow<'_, str> {
+    let marked = inert(text);
+    let marked_inside = marked.len() > text.len() && text.contains([',', '\t']);
+    if marked_inside || text.contains([';', '"', '\n', '\r']) {
+        format!("\"{}\"", marked.replace('"', "\"\"")).into()
+    } else {
+        marked
     }
 }
 
 impl<W: Write, T: Time> Sink<T> for Csv<W> {
     fn begin(&mut self, _: &str, _: &[Actor]) -> io::Result<()> {
-        Ok(self.0.write_record(["time", "model_id", "model_name", "port_name", "data"])?)
+        self.0.write_all(HEADER.as_bytes())
     }
 
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {

@@ -6,8 +6,13 @@ use devs_core::Time;
 use serde_json::json;
 
 use super::sink::{Actor, At, Sent, Sink, State, Step};
+use crate::output::Kind;
 
 const FORMAT_VERSION: u32 = 1;
+
+const OPENING: &str = r#"{"event":"begin","format_version":"#;
+pub(super) const KIND: Kind =
+    Kind { name: "a JSON Lines trace", starts: |head| head.starts_with(OPENING) };
 
 pub(super) struct JsonLines<W>(pub(super) W);
 
@@ -45,7 +50,7 @@ impl<W: Write> JsonLines<W> {
 impl<W: Write, T: Time> Sink<T> for JsonLines<W> {
     fn begin(&mut self, top: &str, _: &[Actor]) -> io::Result<()> {
         let top = json!(top);
-        writeln!(self.0, r#"{{"event":"begin","format_version":{FORMAT_VERSION},"model":{top}}}"#)
+        writeln!(self.0, r#"{OPENING}{FORMAT_VERSION},"model":{top}}}"#)
     }
 
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {

@@ -8,6 +8,17 @@ use vcd::{IdCode, TimescaleUnit, VarType};
 
 use super::phase::phase;
 use super::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
+use crate::output::Kind;
+
+/// Other tools' dumps do not open with a string named `phase`.
+pub(super) const KIND: Kind = Kind {
+    name: "a VCD trace",
+    starts: |head| {
+        let first_variable = head.lines().find(|line| line.starts_with("$var"));
+        head.starts_with("$timescale 1 ")
+            && first_variable.is_none_or(|line| line == "$var string 1 ! phase $end")
+    },
+};
 
 /// GTKWave counts ticks in an `i64`.
 const MAX_TICKS: f64 = 9.2e18;
@@ -71,8 +82,9 @@ impl<W: Write> Vcd<W> {
         }
         self.out.add_module(scope)?;
         let signals = ports.iter().map(Port::name).map(|name| {
-            let value = self.out.add_var(VarType::String, 1, name, None)?;
-            let count = self.out.add_var(VarType::Real, 64, &format!("{name}#"), None)?;
+            let shown = identifier(name);
+            let value = self.out.add_var(VarType::String, 1, &shown, None)?;
+            let count = self.out.add_var(VarType::Real, 64, &format!("{shown}#"), None)?;
             Ok(PortSignals { name, value, count, messages: 0 })
         });
         let signals = signals.collect::<io::Result<_>>()?;
@@ -108,6 +120,15 @@ fn message<W: Write>(
     out.change_real(port.count, port.messages as f64)
 }
 
+/// Names have no escapes in VCD and must be visible ASCII, so `é` becomes `_u00e9`.
+fn identifier(name: &str) -> String {
+    let spell = |c: char| match c.is_ascii_graphic() && c != '$' {
+        true => c.to_string(),
+        false => format!("_u{:04x}", u32::from(c)),
+    };
+    name.chars().map(spell).collect()
+}
+
 /// A value ends at the first space, so all but visible ASCII is written in octal. So is `$`, which
 /// starts VCD's keywords.
 fn escape(text: &str) -> String {
@@ -126,14 +147,14 @@ fn escape(text: &str) -> String {
 impl<W: Write, T: Time> Sink<T> for Vcd<W> {
     fn begin(&mut self, top: &str, actors: &[Actor]) -> io::Result<()> {
         self.out.timescale(1, self.unit)?;
-        self.out.add_module(top)?;
+        self.out.add_module(&identifier(top))?;
         let mut open: Vec<&str> = Vec::new();
         for actor in actors {
             // The top model has its scope already.
             let names: Vec<_> = actor.path.split('.').filter(|_| actor.id > 0).collect();
             let shared = open.iter().zip(&names).take_while(|(open, name)| open == name).count();
             open[shared..].iter().try_for_each(|_| self.out.upscope())?;
-            names[shared..].iter().try_for_each(|name| self.out.add_module(name))?;
+            names[shared..].iter().try_for_each(|name| self.out.add_module(&identifier(name)))?;
             open = names;
             let signals = Signals {
                 phase: self.out.add_var(VarType::String, 1, "phase", None)?,

@@ -3,6 +3,7 @@
 mod browser;
 mod cli;
 mod data;
+mod files;
 mod graph;
 mod memory;
 mod models;

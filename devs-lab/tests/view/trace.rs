@@ -147,6 +147,31 @@ fn the_models_text_stays_text() {
 }
 
 #[test]
+fn no_separator_makes_a_formula_of_a_csv_cell() {
+    for (text, written) in [
+        ("a,=1+1", "\"a,'=1+1\""),
+        ("a\t@b,-c;+d", "\"a\t'@b,'-c;'+d\""),
+        ("a\n=1", "\"a\n'=1\""),
+        ("a,\"=1", "\"a,'\"\"=1\""),
+        ("a,-1+b", "\"a,'-1+b\""),
+        ("At([-1.0, -2.5], -3)", "At([-1.0, -2.5], -3)"),
+    ] {
+        let trace = traced(Parrot(Verbatim(text)), 0.0, Format::Csv, Filter::new());
+        assert_eq!(trace.split_once("Parrot;;").unwrap().1, format!("{written}\n"));
+    }
+}
+
+#[test]
+fn no_separator_makes_a_formula_in_the_results() {
+    let study = devs_lab::Study::new(
+        devs_lab::Params::new(),
+        |_| Ok(IDLE),
+        |_, _, metrics| metrics.record("a;=1+1", 1.0),
+    );
+    assert!(study.until(1.0).run().unwrap().to_csv().contains("\na;'=1+1,"));
+}
+
+#[test]
 fn injected_input_is_traced() {
     let mut bytes = Vec::new();
     let trace = Trace::to_writer(&mut bytes, Format::JsonLines);

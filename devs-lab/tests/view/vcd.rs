@@ -79,6 +79,31 @@ fn gtkwave_reads_a_dump_back_unchanged() {
 }
 
 #[test]
+fn names_are_written_in_ascii() {
+    #[atomic(outputs(größe: u8))]
+    struct Waage;
+    impl Atomic for Waage {
+        fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+            1.0
+        }
+
+        fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
+            out.größe.send(7);
+        }
+    }
+    coupled! {
+        struct Café {
+            秤: Waage,
+        }
+        couplings {}
+    }
+    let dump = traced(Café { 秤: Waage }, 1.0, Format::Vcd, Filter::new());
+    assert!(dump.is_ascii(), "{dump}");
+    let sent = changes(&dump, "Caf_u00e9._u79e4.outputs.gr_u00f6_u00dfe");
+    assert_eq!(sent, [(1_000_000_000, "7".to_owned())]);
+}
+
+#[test]
 fn the_end_of_the_window_sets_the_tick() {
     let source = |period| Source { period, sent: 0 };
     for (period, scale, tick) in [(2e-12, "1 fs", 2_000), (2e11, "1 us", 200_000_000_000_000_000)] {
