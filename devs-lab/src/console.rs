@@ -226,7 +226,8 @@ impl<M: Model> Console<M> {
         self.perform(Command::AniMode(interval))
     }
 
-    /// `log on FILE`: appends to this file from now on.
+    /// `log on FILE`: appends to this file from now on. One that holds anything but a log is
+    /// refused, unless it is plain text named `*.log`.
     pub fn log_on(&mut self, path: impl Into<PathBuf>) -> Result<(), ConsoleError> {
         self.perform(Command::LogOn(Some(path.into())))
     }

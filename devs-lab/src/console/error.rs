@@ -35,8 +35,8 @@ impl ConsoleError {
         Self { message: format!("cannot write the console's output: {error}"), class }
     }
 
-    /// Whether the command was refused and changed nothing, as a mistyped one is. Otherwise the
-    /// model failed, or something could not be written.
+    /// Whether the command was refused and changed nothing, as a mistyped one is, or a `log on`
+    /// whose file cannot be opened. Otherwise the model failed, or a write did.
     pub fn is_refusal(&self) -> bool {
         self.class == Class::Refusal
     }

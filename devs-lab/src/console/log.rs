@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::command::LOG_PARTS;
 use super::{ConsoleError, LogPart};
+use crate::existing::{head_of, is_text_trace};
 
 #[derive(Debug)]
 pub(super) struct Log {
@@ -14,19 +15,29 @@ pub(super) struct Log {
     left_out: Vec<LogPart>,
     /// Whether the run has moved since the log last got its state and measures.
     pub(super) is_behind: bool,
+    /// Whether any file could not be opened or written, which the exit code must tell.
+    pub(super) has_failed: bool,
 }
 
 impl Log {
     pub(super) fn new() -> Self {
-        Self { path: "devs.log".into(), file: None, left_out: Vec::new(), is_behind: false }
+        Self {
+            path: "devs.log".into(),
+            file: None,
+            left_out: Vec::new(),
+            is_behind: false,
+            has_failed: false,
+        }
     }
 
     /// Opens `path`, or the file used last, for appending: a slip must not wipe out a file.
-    pub(super) fn open(&self, path: Option<PathBuf>) -> Result<(PathBuf, File), ConsoleError> {
+    pub(super) fn open(&mut self, path: Option<PathBuf>) -> Result<(PathBuf, File), ConsoleError> {
         let path = path.unwrap_or_else(|| self.path.clone());
-        match File::options().append(true).create(true).open(&path) {
+        match check_kind(&path).and_then(|()| File::options().append(true).create(true).open(&path))
+        {
             Ok(file) => Ok((path, file)),
             Err(error) => {
+                self.has_failed = true;
                 let path = path.display();
                 Err(ConsoleError::refusal(format!("cannot open the log `{path}`: {error}")))
             }
@@ -66,7 +77,7 @@ impl Log {
         action: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<(), ConsoleError> {
         self.file.as_mut().map_or(Ok(()), action).map_err(|error| {
-            self.file = None;
+            (self.file, self.has_failed) = (None, true);
             let path = self.path.display();
             ConsoleError::failure(format!(
                 "cannot write the log `{path}`: {error}; it is incomplete, and now off"
@@ -85,4 +96,24 @@ impl Log {
         let (wanted, unwanted) = (letters("+", false), letters("-", true));
         format!("{state},{wanted}{unwanted}, `{}`", self.path.display())
     }
+}
+
+/// Added lines would spoil a journal, a trace or a table of data. So a file that has anything in it
+/// must start as a log does, or be plain notes named `*.log`.
+fn check_kind(path: &Path) -> io::Result<()> {
+    if !path.is_file() {
+        return Ok(());
+    }
+    let head = head_of(&File::open(path)?)?;
+    let first = head.lines().next().unwrap_or_default();
+    let is_log = first.starts_with("# ")
+        && first.rsplit_once(", seed ").is_some_and(|(_, seed)| seed.parse::<u64>().is_ok());
+    let is_notes = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("log"))
+        && !(head.starts_with('{') || head.contains('\0') || is_text_trace(&head));
+    if head.is_empty() || is_log || is_notes {
+        return Ok(());
+    }
+    Err(io::Error::other(
+        "the file exists and is not a log. It is left as it was; name another file",
+    ))
 }

@@ -33,8 +33,9 @@ impl<M: Model> Console<M> {
             Some(editor) => self.attend(editor),
             None => self.read_script(),
         };
+        let logged = !self.log.has_failed;
         let closed = self.exit().inspect_err(complain).is_ok();
-        if succeeded && closed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+        if succeeded && logged && closed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 
     /// Returns whether nothing failed.

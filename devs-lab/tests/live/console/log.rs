@@ -76,3 +76,24 @@ fn a_full_disk_is_an_error_and_the_run_survives() {
     assert_has(error, "cannot write the log `/dev/full`");
     assert_has(bench.run("run"), "paused at time 40");
 }
+
+#[test]
+fn a_log_is_added_to_a_log_and_to_no_other_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name| folder.path().join(name);
+    fs::write(file("calls.csv"), "time,service\n1,2\n").unwrap();
+    fs::write(file("input.txt"), "0 1\n").unwrap();
+    fs::write(file("trace.log"), "0  clock  start\n    state   _\n    next    10\n").unwrap();
+    study().journal(file("journal.log")).run().unwrap();
+    let mut bench = Bench::new(study());
+    for name in ["calls.csv", "input.txt", "trace.log", "journal.log"] {
+        let before = fs::read(file(name)).unwrap();
+        assert_has(bench.console.log_on(file(name)).unwrap_err(), "is not a log");
+        assert_eq!(fs::read(file(name)).unwrap(), before);
+    }
+    for _ in 0..2 {
+        bench.console.log_on(file("session.txt")).unwrap();
+        bench.console.log_off().unwrap();
+    }
+    assert_eq!(fs::read_to_string(file("session.txt")).unwrap().matches("# Desk").count(), 2);
+}

@@ -65,6 +65,15 @@ fn failures_decide_the_exit_code() {
 }
 
 #[test]
+fn a_log_that_cannot_be_opened_fails_the_script() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = format!("log on {}\nstep\n", folder.path().join("absent/run.log").display());
+    let (code, stdout, stderr) = pipe("--console", script.as_bytes());
+    assert_eq!((code, stdout.matches("internal").count()), (1, 1));
+    assert_has(stderr, "cannot open the log");
+}
+
+#[test]
 fn an_endless_run_ends_when_its_reader_has_gone() {
     let mut child = start("--console --until inf");
     child.stdin.take().unwrap().write_all(b"run\n").unwrap();
