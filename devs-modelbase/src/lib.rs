@@ -45,54 +45,32 @@
 
 extern crate alloc;
 
-mod acceptor;
-mod adjustable;
-mod batch;
-mod cluster;
-mod collector;
-mod delay;
-mod departures;
-mod dispatch;
+// The parts, grouped as in the table above.
+mod experiments;
+mod flow;
+mod measures;
+mod service;
+mod sources;
+
+// What they share.
 mod duration;
 mod error;
-mod frame;
-mod generator;
 mod job;
-mod measure;
-mod order;
 mod phase;
-mod processor;
-mod router;
-mod sink;
-mod station;
-mod timer;
-mod transducer;
 mod variable;
 
-// The globs bring each model's generated port structs along.
-pub use acceptor::*;
-pub use adjustable::*;
-pub use batch::*;
-pub use cluster::*;
-pub use collector::*;
-pub use delay::*;
 #[doc(no_inline)]
 pub use devs_core::Probed;
-pub use dispatch::*;
 pub use error::ParameterError;
-pub use frame::*;
-pub use generator::*;
+// The globs bring each model's generated port structs along.
+pub use experiments::*;
+pub use flow::*;
 pub use job::Job;
-pub use measure::{
+pub use measures::{
     Both, Instrument, QueueLength, Queueing, Serving, Shares, Tally, TimeAverage, Utilization,
 };
-pub use order::Order;
-pub use processor::*;
 /// The version of `rand_distr` whose distributions the models take.
 pub use rand_distr;
-pub use router::*;
-pub use sink::*;
-pub use station::*;
-pub use timer::*;
-pub use transducer::*;
+pub use service::*;
+pub use sources::*;
 pub use variable::{Negative, Variable};

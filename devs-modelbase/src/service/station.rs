@@ -6,10 +6,10 @@ use core::fmt::{self, Debug};
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
-use crate::departures::Departures;
+use super::departures::Departures;
+use super::order::Queue;
 use crate::duration::deadline;
 use crate::error::{Check, ParameterError};
-use crate::order::Queue;
 use crate::phase::Phase;
 use crate::{Job, Order, Queueing, Serving, Variable};
 

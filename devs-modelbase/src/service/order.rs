@@ -3,8 +3,8 @@
 use alloc::collections::{BinaryHeap, VecDeque};
 use alloc::vec::Vec;
 
+use super::departures::Ranked;
 use crate::Job;
-use crate::departures::Ranked;
 
 /// Which waiting job a [`Station`](crate::Station) serves next. None interrupts a service.
 #[derive(Debug, Clone, Copy)]

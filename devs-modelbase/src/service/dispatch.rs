@@ -8,10 +8,10 @@ use core::marker::PhantomData;
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
+use super::processor::serving;
 use crate::duration::duration;
 use crate::error::{Check, ParameterError};
 use crate::phase::Phase;
-use crate::processor::serving;
 use crate::{Job, Queueing, Serving, Variable};
 
 /// A first-come-first-served buffer in front of several [`Server`]s. A

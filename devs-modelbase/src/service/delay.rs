@@ -5,7 +5,7 @@ use core::fmt::{self, Debug};
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
-use crate::departures::Departures;
+use super::departures::Departures;
 use crate::duration::deadline;
 use crate::phase::Phase;
 use crate::{Job, Variable};
