@@ -241,3 +241,17 @@ fn intervals_over_replications_cover_the_truth_95_times_in_100() {
 fn intervals_over_batches_cover_the_truth_95_times_in_100() {
     assert_covers(|study| study.batches(4).until(610.0));
 }
+
+#[test]
+fn m_g_1_with_a_distribution_of_rand_distr() {
+    type Desk = Frame<Station<Job, f64, rand_distr::Gamma<f64>>>;
+    let build = |run: &Run| {
+        let station = Station::new(1, rand_distr::Gamma::new(2.0, 0.25)?)?;
+        Ok(Desk::new(Generator::new(exponential(1.0)), station, Transducer::new(run.warmup())?))
+    };
+    let measure = |desk: &Desk, end, metrics: &mut Metrics| {
+        record_jobs(&desk.transducer.summary(end), metrics);
+    };
+    // Pollaczek and Khinchine, with a mean of 0.5 and a second moment of 0.375.
+    assert_agrees(Study::new(Params::new(), build, measure), &[("system_time", 0.5 + 0.375)]);
+}
