@@ -46,13 +46,13 @@ impl Atomic for Sender {
 
     fn internal(&mut self, cx: &mut Context<Self>) {
         self.phase = Phase::Waiting;
-        self.sent += u64::from(cx.now() >= self.warmup);
+        self.sent += u64::from(cx.now() > self.warmup || self.warmup == ExactTime::ZERO);
     }
 
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         if input.ack.iter().any(|&ack| ack == self.number) {
             self.number += 1;
-            self.delivered += u64::from(cx.now() >= self.warmup);
+            self.delivered += u64::from(cx.now() > self.warmup);
         } else if input.timeout.is_empty() || self.phase == Phase::Sending {
             // The echo of an earlier packet, or its timer, which the next packet restarts.
             return Schedule::Keep;

@@ -24,7 +24,7 @@ pub struct Collector<T: Time = f64> {
 }
 
 impl<T: Time> Collector<T> {
-    /// Discards what comes before `warmup`.
+    /// Discards what comes up to and at `warmup`. With a `warmup` of 0 it discards nothing.
     ///
     /// # Errors
     ///
@@ -61,7 +61,7 @@ impl<T: Time> Atomic for Collector<T> {
         for value in input.value.drain() {
             if !value.is_finite() {
                 cx.fail(format_args!("it got the value {value}, which cannot be tallied"));
-            } else if cx.now() >= self.warmup {
+            } else if cx.now() > self.warmup || self.warmup == T::ZERO {
                 self.tally.record(value);
             }
         }

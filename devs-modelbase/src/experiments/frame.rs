@@ -20,8 +20,8 @@ coupled! {
     ///     └─stop── transducer ◀──solved───┘
     /// ```
     ///
-    /// The frame cannot see jobs that the model drops, so [`Summary::in_system`] includes them. To
-    /// count them apart, couple a [`Transducer`] and its `lost` yourself.
+    /// It is for models that finish every job. One that turns jobs away belongs in a
+    /// [`LossFrame`](crate::LossFrame): here they would stay in [`Summary::in_system`].
     ///
     /// Under Classic DEVS the model fires first and the generator last, so a job that arrives
     /// just as another is finished finds its place free.

@@ -14,6 +14,9 @@ use crate::{Job, Tally};
 ///
 /// It keeps nothing for a job: system time is the time of `solved` less the job's
 /// [`created`](Job::created).
+///
+/// Of the two instants that bound the observed time, one counts: the end, or the warm-up's end if
+/// [`report_at`](Self::report_at) ends the observation. Without a warm-up, time 0 counts too.
 #[atomic(
     inputs(
         /// A job that enters the system.
@@ -32,7 +35,12 @@ use crate::{Job, Tally};
 #[derive(Clone)]
 pub struct Transducer<J: Debug = Job, T: Time = f64> {
     warmup: T,
+    /// The instant at which the warm-up ends; infinity if there is none.
+    opening: T,
     report_at: T,
+    /// Input is ignored from this instant on.
+    closing: T,
+    latest_input: T,
     has_reported: bool,
     has_quantiles: bool,
     /// Sorted by class. The totals are summed only when they are read.
@@ -43,11 +51,29 @@ pub struct Transducer<J: Debug = Job, T: Time = f64> {
 #[derive(Clone)]
 struct Counts {
     class: usize,
-    arrived: u64,
-    lost: u64,
     /// Since time 0. Negative if jobs leave whose arrival was not seen, or that changed class.
     inside: i64,
+    after_opening: Seen,
+    /// Kept apart, because whether it counts depends on how the observation ends.
+    at_opening: Seen,
+}
+
+#[derive(Clone)]
+struct Seen {
+    arrived: u64,
+    lost: u64,
     system_time: Tally,
+}
+
+impl Counts {
+    #[inline(always)]
+    fn seen(&mut self, is_opening: bool) -> &mut Seen {
+        if is_opening { &mut self.at_opening } else { &mut self.after_opening }
+    }
+
+    fn observed(&self, with_opening: bool) -> impl Iterator<Item = &Seen> + Clone {
+        with_opening.then_some(&self.at_opening).into_iter().chain([&self.after_opening])
+    }
 }
 
 fn in_system<'a>(classes: impl Iterator<Item = &'a Counts>) -> u64 {
@@ -66,7 +92,8 @@ pub struct Summary {
     pub lost: u64,
     /// The jobs that have arrived since time 0 and were neither solved nor reported lost.
     pub in_system: u64,
-    /// Solved jobs ÷ observed time; `None` if no time was observed.
+    /// Solved jobs ÷ observed time. `None` if no time was observed, or if the end that was asked
+    /// for is infinite or before the transducer's latest input.
     pub throughput: Option<f64>,
     /// The system (turnaround) times of the solved jobs.
     pub system_time: Tally,
@@ -79,9 +106,13 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     ///
     /// If `warmup` is negative or not finite.
     pub fn new(warmup: T) -> Result<Self, ParameterError> {
+        let warmup = Check("a transducer").non_negative("warmup", warmup)?;
         Ok(Self {
-            warmup: Check("a transducer").non_negative("warmup", warmup)?,
+            warmup,
+            opening: if warmup > T::ZERO { warmup } else { T::INFINITY },
             report_at: T::INFINITY,
+            closing: T::INFINITY,
+            latest_input: T::ZERO,
             has_reported: false,
             has_quantiles: false,
             classes: Vec::new(),
@@ -97,7 +128,10 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     /// If `time` is before the warm-up's end.
     pub fn report_at(self, time: T) -> Result<Self, ParameterError> {
         let report_at = Check("a transducer's report").at_least("time", time, self.warmup)?;
-        Ok(Self { report_at, ..self })
+        // Under Classic DEVS input can precede the report at its instant. That instant must not
+        // count as well as the warm-up's.
+        let closing = if self.opening.is_finite() { report_at } else { T::INFINITY };
+        Ok(Self { report_at, closing, ..self })
     }
 
     /// Keeps [quantiles](Tally::quantile) of the system time too.
@@ -107,6 +141,9 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     }
 
     /// The figures of all classes together, for a run that has reached `end`.
+    ///
+    /// It keeps no history: with an `end` before its latest input, the counts are still those of
+    /// now, and there is no throughput.
     pub fn summary(&self, end: T) -> Summary {
         self.sum(self.classes.iter(), end)
     }
@@ -122,17 +159,20 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     }
 
     fn sum<'a>(&self, classes: impl Iterator<Item = &'a Counts> + Clone, end: T) -> Summary {
+        let is_reported = end >= self.report_at && self.report_at.is_finite();
+        let end = if is_reported { self.report_at } else { end };
+        let seen = classes.clone().flat_map(|counts| counts.observed(is_reported));
         let mut system_time = self.new_tally();
-        classes.clone().for_each(|counts| system_time.absorb(&counts.system_time));
-        let end = if end > self.report_at { self.report_at } else { end };
+        seen.clone().for_each(|seen| system_time.absorb(&seen.system_time));
         let observed = end.saturating_sub(self.warmup).to_f64();
+        let has_rate = observed > 0.0 && observed.is_finite() && end >= self.latest_input;
         let solved = system_time.count();
         Summary {
-            arrived: classes.clone().map(|counts| counts.arrived).sum(),
+            arrived: seen.clone().map(|seen| seen.arrived).sum(),
             solved,
-            lost: classes.clone().map(|counts| counts.lost).sum(),
+            lost: seen.map(|seen| seen.lost).sum(),
             in_system: in_system(classes),
-            throughput: (observed > 0.0 && observed.is_finite()).then(|| solved as f64 / observed),
+            throughput: has_rate.then(|| solved as f64 / observed),
             system_time,
         }
     }
@@ -152,8 +192,8 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     #[inline(never)]
     fn find_or_add(&mut self, class: usize) -> usize {
         self.classes.binary_search_by_key(&class, |counts| counts.class).unwrap_or_else(|place| {
-            let system_time = self.new_tally();
-            let counts = Counts { class, arrived: 0, lost: 0, inside: 0, system_time };
+            let none = || Seen { arrived: 0, lost: 0, system_time: self.new_tally() };
+            let counts = Counts { class, inside: 0, after_opening: none(), at_opening: none() };
             self.classes.insert(place, counts);
             place
         })
@@ -172,20 +212,21 @@ impl<J: Debug + AsRef<Job<T>>, T: Time> Atomic for Transducer<J, T> {
 
     #[inline]
     fn internal(&mut self, _: &mut Context<Self>) {
-        self.has_reported = true;
+        (self.has_reported, self.closing) = (true, T::ZERO);
     }
 
     #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
-        if self.has_reported {
+        let now = cx.now();
+        if now >= self.closing {
             return Schedule::Keep;
         }
-        let now = cx.now();
-        let is_observed = now >= self.warmup;
+        self.latest_input = now;
+        let (is_observed, is_opening) = (now >= self.warmup, now == self.opening);
         for job in input.arrived.drain() {
             let counts = self.counts(job.as_ref().class);
             counts.inside += 1;
-            counts.arrived += u64::from(is_observed);
+            counts.seen(is_opening).arrived += u64::from(is_observed);
         }
         for job in input.solved.drain() {
             let &Job { id, class, created } = job.as_ref();
@@ -194,13 +235,13 @@ impl<J: Debug + AsRef<Job<T>>, T: Time> Atomic for Transducer<J, T> {
             if !(T::ZERO..=now).contains(&created) {
                 cx.fail(BadCreation { id, created });
             } else if is_observed {
-                counts.system_time.record((now - created).to_f64());
+                counts.seen(is_opening).system_time.record((now - created).to_f64());
             }
         }
         for job in input.lost.drain() {
             let counts = self.counts(job.as_ref().class);
             counts.inside -= 1;
-            counts.lost += u64::from(is_observed);
+            counts.seen(is_opening).lost += u64::from(is_observed);
         }
         Schedule::Keep
     }
@@ -220,12 +261,13 @@ impl<T: Time> fmt::Display for BadCreation<T> {
 
 impl<J: Debug, T: Time> Debug for Transducer<J, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let total = |count: fn(&Counts) -> u64| self.classes.iter().map(count).sum::<u64>();
+        let seen = self.classes.iter().flat_map(|counts| counts.observed(self.has_reported));
+        let total = |count: fn(&Seen) -> u64| seen.clone().map(count).sum::<u64>();
         f.debug_struct("Transducer")
             .field("phase", if self.has_reported { &Phase::Done } else { &Phase::Observing })
-            .field("arrived", &total(|counts| counts.arrived))
-            .field("solved", &total(|counts| counts.system_time.count()))
-            .field("lost", &total(|counts| counts.lost))
+            .field("arrived", &total(|seen| seen.arrived))
+            .field("solved", &total(|seen| seen.system_time.count()))
+            .field("lost", &total(|seen| seen.lost))
             .field("in_system", &in_system(self.classes.iter()))
             .finish()
     }

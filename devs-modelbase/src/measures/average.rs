@@ -16,7 +16,7 @@ pub trait Serving {
     /// How many of its servers are busy now.
     fn busy_servers(&self) -> usize;
 
-    /// How many servers it has, busy or not.
+    /// How many servers it has now, busy or not. The number may change, and may be 0.
     fn servers(&self) -> usize;
 }
 
@@ -56,9 +56,22 @@ impl Integral {
     }
 }
 
-/// A probe for the share of time that a model's servers are busy.
+/// A probe for the time that a model's servers are busy, over the time that they are there.
+///
+/// Work that goes on after a server has left counts as busy time alone, so overtime can lift the
+/// figure above 1.
 #[derive(Debug, Clone)]
-pub struct Utilization(Integral);
+pub struct Utilization {
+    window: Window,
+    /// The present shift, which is a stretch of time with one number of servers.
+    servers: usize,
+    shift_start: f64,
+    busy_share: f64,
+    busy_share_area: f64,
+    /// The sums over the servers of the shifts before it.
+    earlier_busy_time: f64,
+    earlier_staffed_time: f64,
+}
 
 impl Utilization {
     /// Discards the time before `warmup`.
@@ -67,13 +80,44 @@ impl Utilization {
     ///
     /// If `warmup` is negative or not finite.
     pub fn new(warmup: impl Time) -> Result<Self, ParameterError> {
-        Integral::new(warmup).map(Self)
+        let window = Window::new(warmup)?;
+        Ok(Self {
+            window,
+            servers: 0,
+            shift_start: window.start,
+            busy_share: 0.0,
+            busy_share_area: 0.0,
+            earlier_busy_time: 0.0,
+            earlier_staffed_time: 0.0,
+        })
     }
 
-    /// The busy share, from 0 to 1, for a run that has reached `end`. `None` as in
-    /// [`TimeAverage::mean`].
+    /// Busy time ÷ staffed time, for a run that has reached `end`. `None` if there never was a
+    /// server, and as in [`TimeAverage::mean`].
     pub fn mean(&self, end: impl Time) -> Option<f64> {
-        self.0.mean(end)
+        let (open, observed) = self.window.close(end)?;
+        let area = self.busy_share_area + self.busy_share * open;
+        if self.shift_start == self.window.start {
+            // In a single shift the number of servers cancels, and rounds nothing.
+            return (self.servers > 0).then(|| area / observed);
+        }
+        let (busy, staffed) = self.times(area, end.to_f64());
+        (staffed > 0.0).then(|| busy / staffed)
+    }
+
+    /// The busy and the staffed time, if the present shift ends at `end` with this `area`.
+    fn times(&self, area: f64, end: f64) -> (f64, f64) {
+        (
+            self.earlier_busy_time + area * self.servers.max(1) as f64,
+            self.earlier_staffed_time + (end - self.shift_start) * self.servers as f64,
+        )
+    }
+
+    #[cold]
+    fn begin_shift(&mut self, servers: usize) {
+        let now = self.window.reached;
+        (self.earlier_busy_time, self.earlier_staffed_time) = self.times(self.busy_share_area, now);
+        (self.servers, self.shift_start, self.busy_share_area) = (servers, now, 0.0);
     }
 }
 
@@ -83,7 +127,12 @@ impl<M: Atomic + Serving> Probe<M> for Utilization {
 
     #[inline(always)]
     fn record(&mut self, model: &M, now: M::Time) {
-        self.0.record(model.busy_servers() as f64 / model.servers().max(1) as f64, now);
+        self.busy_share_area += self.busy_share * self.window.advance(now);
+        let servers = model.servers();
+        if servers != self.servers {
+            self.begin_shift(servers);
+        }
+        self.busy_share = model.busy_servers() as f64 / servers.max(1) as f64;
     }
 }
 

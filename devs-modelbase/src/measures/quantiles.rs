@@ -42,7 +42,9 @@ impl Quantiles {
                 return Some(high);
             }
             if rank < count {
-                return Some(low + (high - low) * rank as f64 / (count - 1) as f64);
+                let (width, rank, steps) = (high - low, rank as f64, (count - 1) as f64);
+                let fits = (width * rank).is_finite();
+                return Some(low + if fits { width * rank / steps } else { width / steps * rank });
             }
             rank -= count;
         }

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use rand_distr::num_traits::Float;
+
 use super::quantiles::Quantiles;
 
 /// The count, mean, variance, extremes and, on request, quantiles of a series of observations,
@@ -15,9 +17,11 @@ use super::quantiles::Quantiles;
 /// waits.extend([12.0, 22.0, 26.0, 12.0]);
 /// assert_eq!((waits.mean(), waits.quantile(0.75)), (Some(18.0), Some(22.0)));
 /// ```
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Tally {
     count: u64,
+    /// The power of two by which values are multiplied for `origin`, `sum` and `squares`.
+    scale: f64,
     /// The first value. Summing differences from it avoids cancellation around a large mean,
     /// without the division that Welford's method needs for each value.
     origin: f64,
@@ -26,6 +30,33 @@ pub struct Tally {
     min: f64,
     max: f64,
     quantiles: Option<Quantiles>,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        let (min, max) = (f64::INFINITY, f64::NEG_INFINITY);
+        Self {
+            count: 0,
+            scale: 1.0,
+            origin: 0.0,
+            sum: 0.0,
+            squares: 0.0,
+            min,
+            max,
+            quantiles: None,
+        }
+    }
+}
+
+/// A factor that keeps the squares of values up to `size`, and of their differences, well within
+/// the range of `f64`. A power of two changes no digit.
+fn scale_for(size: f64) -> f64 {
+    let two_to_the = |power: i64| f64::from_bits(((1023 + power) as u64) << 52);
+    match size {
+        1e120.. => two_to_the(-600),
+        ..1e-120 => two_to_the(600),
+        _ => 1.0,
+    }
 }
 
 impl Tally {
@@ -56,18 +87,34 @@ impl Tally {
     #[inline]
     #[track_caller]
     pub fn record(&mut self, value: f64) {
-        assert!(value.is_finite(), "a `Tally` needs finite values");
-        if self.count == 0 {
-            (self.origin, self.min, self.max) = (value, value, value);
+        if !(value >= self.min && value <= self.max) {
+            self.widen(value);
         }
-        let difference = value - self.origin;
+        let difference = value * self.scale - self.origin;
         self.count += 1;
         self.sum += difference;
         self.squares += difference * difference;
-        self.min = if value < self.min { value } else { self.min };
-        self.max = if value > self.max { value } else { self.max };
         if let Some(quantiles) = &mut self.quantiles {
             quantiles.record(value);
+        }
+    }
+
+    /// Makes the extremes and the scale hold `value`.
+    #[cold]
+    #[track_caller]
+    fn widen(&mut self, value: f64) {
+        assert!(value.is_finite(), "a `Tally` needs finite values");
+        self.min = if value < self.min { value } else { self.min };
+        self.max = if value > self.max { value } else { self.max };
+        let (old, new) = (self.scale, scale_for(self.max.max(-self.min)));
+        self.scale = new;
+        if self.count == 0 {
+            self.origin = value * new;
+        } else if new != old {
+            let ratio = new / old;
+            self.origin *= ratio;
+            self.sum *= ratio;
+            self.squares = self.squares * ratio * ratio;
         }
     }
 
@@ -78,11 +125,24 @@ impl Tally {
 
     /// Their mean.
     pub fn mean(&self) -> Option<f64> {
-        (self.count > 0).then(|| self.origin + self.sum / self.count as f64)
+        (self.count > 0).then(|| (self.origin + self.sum / self.count as f64) / self.scale)
     }
 
     /// Their sample variance, with n − 1. It needs two observations.
+    ///
+    /// It is 0 only if they are all equal. One that is too large for an `f64` is infinity, and one
+    /// that is too small is the least positive number; [`std_dev`](Self::std_dev) holds both.
     pub fn variance(&self) -> Option<f64> {
+        let least = if self.min < self.max { 0_f64.next_up() } else { 0.0 };
+        Some((self.scaled_variance()? / self.scale / self.scale).max(least))
+    }
+
+    /// Their sample standard deviation: the root of the variance.
+    pub fn std_dev(&self) -> Option<f64> {
+        Some(Float::sqrt(self.scaled_variance()?) / self.scale)
+    }
+
+    fn scaled_variance(&self) -> Option<f64> {
         let n = self.count as f64;
         (self.count > 1).then(|| (self.squares - self.sum * self.sum / n).max(0.0) / (n - 1.0))
     }
@@ -121,11 +181,14 @@ impl Tally {
         if other.count == 0 {
             return;
         }
-        let (shift, n) = (other.origin - self.origin, other.count as f64);
+        self.widen(other.min);
+        self.widen(other.max);
+        let ratio = self.scale / other.scale;
+        let (sum, squares) = (other.sum * ratio, other.squares * ratio * ratio);
+        let (shift, n) = (other.origin * ratio - self.origin, other.count as f64);
         self.count += other.count;
-        self.sum += other.sum + n * shift;
-        self.squares += other.squares + shift * (2.0 * other.sum + n * shift);
-        (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
+        self.sum += sum + n * shift;
+        self.squares += squares + shift * (2.0 * sum + n * shift);
         if let (Some(ours), Some(theirs)) = (&mut self.quantiles, &other.quantiles) {
             ours.absorb(theirs);
         }

@@ -14,6 +14,9 @@ use crate::{Job, Queueing, Serving, Variable};
 /// Serves one job at a time and drops those that arrive meanwhile.
 ///
 /// Under Parallel DEVS, a job that arrives just as another is finished is served.
+///
+/// A dropped job leaves on no port. To count it as lost in a [`LossFrame`](crate::LossFrame), use
+/// a [`Station`](crate::Station) with one server and a capacity of 1.
 #[atomic(
     inputs(
         /// A job to serve. Of several at once, only the first can be.

@@ -68,7 +68,8 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
         })
     }
 
-    /// Limits the jobs in the station, those in service included: the K of M/M/c/K.
+    /// Limits the jobs in the station, those in service included: the K of M/M/c/K. A
+    /// [`LossFrame`](crate::LossFrame) counts those that are turned away.
     ///
     /// # Errors
     ///

@@ -1,8 +1,10 @@
 //! Each part of the model base, on schedules that can be worked out on paper.
 
 mod allocations;
+mod edges;
 mod experiments;
 mod flow;
+mod losses;
 mod measures;
 mod service;
 mod sources;
