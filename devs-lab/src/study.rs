@@ -1,9 +1,11 @@
 //! Studies: replications of a model over scenarios, summed up as confidence intervals.
 //!
 //! A `Study` is checked into a `Plan`, which can run any one replication. `stages` decides which
-//! replications are needed, `schedule` runs them, `journal` keeps them, `results` sums them up,
-//! and `output` writes the sums.
+//! replications are needed, `journal` keeps them, `results` sums them up, `schedule` runs them,
+//! and `design` says what they are. Each of these imports only those after it, and only `plan`
+//! knows the model's type. `output` writes the sums.
 
+pub(crate) mod design;
 pub(crate) mod error;
 mod estimate;
 mod journal;
@@ -13,6 +15,7 @@ pub(crate) mod panics;
 mod params;
 pub(crate) mod plan;
 mod precision;
+pub(crate) mod progress;
 mod results;
 pub(crate) mod schedule;
 mod settings;

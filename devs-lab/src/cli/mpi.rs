@@ -16,7 +16,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::progress::Bar;
-use crate::study::plan::{Design, Plan};
+use crate::study::design::Design;
+use crate::study::plan::Plan;
 use crate::study::schedule::{Finished, POLL, Remote, Replicate, Task, thread_pool};
 use crate::study::{Results, StudyError, stages};
 
@@ -70,7 +71,7 @@ struct Workers<'a> {
 impl Workers<'_> {
     /// Hears every rank's `Hello`, even after a bad one, so that no message is left unread.
     fn greet(&mut self, design: &Design) -> Result<(), StudyError> {
-        let ours = design.header();
+        let ours = design.identity();
         let mut slots = Vec::new();
         let mut verdict = Ok(());
         for _ in 1..self.world.size() {
@@ -133,7 +134,7 @@ fn work(
 ) -> Result<(), StudyError> {
     let pool = thread_pool(design.settings.threads.unwrap_or(1));
     let threads = pool.as_ref().map(|pool| pool.current_num_threads()).map_err(|e| e.to_string());
-    send(world, LEADER, &Report::Hello { experiment: design.header(), threads });
+    send(world, LEADER, &Report::Hello { experiment: design.identity(), threads });
     let pool = pool.inspect_err(|_| {
         // The leader gives up on such a greeting, and its dismissal must still be read.
         receive::<Order>(world);

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::study::stages::Progress;
+use crate::study::progress::Progress;
 
 /// Shows a study's progress on stderr if that is a terminal, and clears it when dropped.
 pub(super) struct Bar(ProgressBar);

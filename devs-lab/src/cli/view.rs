@@ -12,8 +12,9 @@ use devs_core::{Builder, Description, Model, Time};
 use crate::graph::Graph;
 use crate::output::{Kind, locate};
 use crate::report::{self, Report};
+use crate::study::design::Design;
 use crate::study::error::with_causes;
-use crate::study::plan::{Design, Plan};
+use crate::study::plan::Plan;
 use crate::study::{BoxError, Results, StudyError, panics};
 use crate::trace::{Filter, Format, Trace};
 

@@ -12,13 +12,13 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::StudyError;
+use super::design::Design;
 use super::metrics::Series;
-use super::plan::Design;
+use super::progress::Progress;
 use super::schedule::{Finished, Outcome, Scheduler, Task};
-use super::stages::Progress;
 
 const FORMAT: &str = "devs-lab journal";
 const FORMAT_VERSION: u64 = 1;
@@ -87,7 +87,7 @@ impl Journal {
         let file = lock(path).map_err(|error| failed("open", path, error))?;
         let mut journal =
             Self { file, path: path.to_owned(), program: program_stamp(), synced: Instant::now() };
-        let header = design.header();
+        let header = header(design);
         let header_line = format!("{header}\n");
         let contents = journal.read(&header, &header_line, design.points.len())?;
         journal.check_model(&contents.records, design, scheduler, progress)?;
@@ -239,23 +239,11 @@ fn by_name(metrics: &[Series]) -> BTreeMap<&str, &[Option<f64>]> {
     metrics.iter().map(|series| (series.name.as_str(), series.values.as_slice())).collect()
 }
 
-impl Design {
-    /// All that a replication's outcome depends on, apart from the model. How many replications
-    /// are wanted, and how they are summed up, may change between runs.
-    pub(crate) fn header(&self) -> Value {
-        let params = self.params.declared().iter();
-        let params: Vec<_> = params.map(|p| format!("{}={}", p.name, p.joined_values())).collect();
-        let settings = &self.settings;
-        json!({
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "params": params,
-            "seed": settings.seed,
-            "until": settings.horizon().is_finite().then_some(settings.horizon()),
-            "warmup": settings.warmup,
-            "batches": settings.batches,
-        })
-    }
+fn header(design: &Design) -> Value {
+    let mut header = design.identity();
+    header["format"] = FORMAT.into();
+    header["format_version"] = FORMAT_VERSION.into();
+    header
 }
 
 /// Whether a line that is no JSON was once a header. Without its zero bytes UTF-16 reads as ASCII.

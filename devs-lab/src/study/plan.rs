@@ -2,12 +2,13 @@
 
 use devs_core::{Builder, Model, Simulator, Stop, Time};
 
+use super::design::Design;
 use super::error::{quoted_list, with_causes};
 use super::metrics::{Reading, Series, batch_means};
 use super::params::Point;
+use super::progress::Progress;
 use super::schedule::{Outcome, Remote, Task};
-use super::stages::{self, Progress};
-use super::{BoxError, Metrics, Param, Params, Results, Settings, Study, StudyError, panics};
+use super::{BoxError, Metrics, Param, Params, Results, Study, StudyError, panics, stages};
 
 /// The replication that a model is being built for. `T` is the model's time type.
 #[derive(Debug, Clone)]
@@ -49,15 +50,6 @@ impl<T: Copy> Run<T> {
     pub fn replication(&self) -> u64 {
         self.replication
     }
-}
-
-/// All of a checked study that does not depend on the model's type.
-#[derive(Debug, Clone)]
-pub(crate) struct Design {
-    pub(crate) params: Params,
-    pub(crate) settings: Settings,
-    /// The scenarios, in the order of the results; never empty.
-    pub(crate) points: Vec<Point>,
 }
 
 /// A study whose settings have been checked.

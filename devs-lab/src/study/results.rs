@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use super::design::Design;
 use super::metrics::Series;
 use super::params::Point;
-use super::plan::Design;
 use super::schedule::Outcome;
 use super::{Estimate, Param, Precision, Settings};
 

@@ -6,23 +6,12 @@
 
 use std::collections::BTreeMap;
 
+use super::design::Design;
 use super::error::quoted_list;
 use super::journal::Journal;
-use super::plan::Design;
+use super::progress::Progress;
 use super::schedule::{Outcome, Remote, Replicate, Scheduler, Task};
 use super::{Results, Scenario, Settings, StudyError};
-
-/// Follows a study as it runs; `()` shows nothing.
-pub(crate) trait Progress {
-    /// `count` more replications are about to run.
-    fn planned(&mut self, _count: usize) {}
-    /// One of them has ended.
-    fn finished(&mut self) {}
-    /// Something that the user may like to know.
-    fn note(&mut self, _text: &str) {}
-}
-
-impl Progress for () {}
 
 pub(crate) fn run(
     design: &Design,
