@@ -93,8 +93,10 @@ impl<M: Model> Study<M> {
         };
         // From here on there is one process, even under `mpirun`. Each output is tried whatever
         // has become of the others.
+        let printed = print(&results, flags.study.format);
+        results.warnings().for_each(|warning| tell("warning", warning));
         let failed = [
-            complain(print(&results, flags.study.format).err()),
+            complain(printed.err()),
             complain(results.scenarios().iter().flat_map(problems)),
             early.unwrap_or_else(|| complain(view.write_graph_and_trace())),
             complain(view.write_report(&results)),

@@ -16,10 +16,13 @@ mod params;
 pub(crate) mod plan;
 mod precision;
 pub(crate) mod progress;
+mod ratio;
 mod results;
+mod scenario;
 pub(crate) mod schedule;
 mod settings;
 pub(crate) mod stages;
+mod warnings;
 
 use std::fmt::{self, Display};
 use std::path::PathBuf;
@@ -33,7 +36,8 @@ pub use metrics::{MetricValue, Metrics};
 pub use params::{Param, Params};
 pub use plan::Run;
 pub use precision::Precision;
-pub use results::{Failure, Results, Scenario};
+pub use results::Results;
+pub use scenario::{Failure, Scenario};
 use settings::Settings;
 
 type BuildFn<M> = dyn Fn(&Run<<M as HasPorts>::Time>) -> Result<M, BoxError> + Send + Sync;
@@ -128,7 +132,8 @@ impl<M: Model> Study<M> {
     }
 
     /// The time before which nothing should be measured; 0 by default. `build` reads it from
-    /// [`Run::warmup`] and hands it to the model's measures.
+    /// [`Run::warmup`] and hands it to the model's measures; if it does not, the results carry a
+    /// [warning](Results::warnings). A run that ends before it has measured anything fails.
     pub fn warmup(mut self, time: M::Time) -> Self {
         self.settings.warmup = time.to_f64();
         self

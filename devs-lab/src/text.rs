@@ -40,6 +40,12 @@ pub(crate) fn inert(cell: &str) -> Cow<'_, str> {
     marked.into()
 }
 
+/// The spaces that bring `text` to `width` characters. A width in `format!` panics past 65,535.
+#[cfg(feature = "study")]
+pub(crate) fn padding(text: &str, width: usize) -> String {
+    " ".repeat(width.saturating_sub(text.chars().count()))
+}
+
 /// Rounds to at least one significant digit, which hides the binary error of sums like 3.28 + 15.
 #[cfg(feature = "study")]
 pub(crate) fn rounded(value: f64, digits: usize) -> f64 {

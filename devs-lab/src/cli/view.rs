@@ -207,7 +207,7 @@ impl<M: Model> View<'_, M> {
         &self,
         work: impl FnOnce(Builder<M>) -> Result<R, BoxError>,
     ) -> Result<R, String> {
-        let builder = || self.plan.builder(self.scenario, self.replication);
+        let builder = || self.plan.builder(&self.plan.run_of(self.scenario, self.replication));
         panics::catch(|| work(builder()?))?.map_err(|error| with_causes(&*error))
     }
 

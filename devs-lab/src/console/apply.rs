@@ -10,19 +10,20 @@ use crate::real_time::clock::check_scale;
 use crate::real_time::{Lateness, stops_at_start};
 use crate::study::error::with_causes;
 use crate::study::panics;
-use crate::study::plan::Plan;
+use crate::study::plan::{Plan, Run};
 use crate::text::printable;
 
 /// The simulator of one replication, at time 0.
-pub(super) fn build<M: Model>(plan: &Plan<M>, replication: u64) -> Result<Watched<M>, String> {
-    let builder = plan.builder(0, replication).map_err(|error| with_causes(&*error))?;
+pub(super) fn build<M: Model>(plan: &Plan<M>, run: &Run<M::Time>) -> Result<Watched<M>, String> {
+    let builder = plan.builder(run).map_err(|error| with_causes(&*error))?;
     builder.observer(Watch::default()).build().map_err(|error| error.to_string())
 }
 
 /// The simulator that the console itself steers.
 pub(super) fn start<M: Model>(plan: &Plan<M>) -> Result<Watched<M>, ConsoleError> {
     let failed = |cause| ConsoleError::failure(format!("cannot build the model: {cause}"));
-    let mut simulator = panics::catch(|| build(plan, 0)).flatten().map_err(failed)?;
+    let mut simulator =
+        panics::catch(|| build(plan, &plan.run_of(0, 0))).flatten().map_err(failed)?;
     // A console begins paused, so a stop at time 0 has nothing to add.
     stops_at_start(&mut simulator).map_err(ConsoleError::failure)?;
     Ok(simulator)

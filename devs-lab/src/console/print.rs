@@ -9,7 +9,7 @@ use super::watch::{self, Watched, instant, number};
 use super::{Console, ConsoleError, DtMode, LogPart, Topic};
 use crate::study::panics;
 use crate::study::plan::Plan;
-use crate::text::printable;
+use crate::text::{padding, printable};
 
 pub(super) fn help<M: Model>() -> String {
     let commands: String = COMMANDS.iter().map(Spelling::help).collect();
@@ -56,7 +56,11 @@ fn measures<M: Model>(plan: &Plan<M>, simulator: &Watched<M>) -> Result<String, 
 
 fn table(rows: &[(&str, String)]) -> String {
     let width = rows.iter().map(|(name, _)| printable(name).chars().count()).max().unwrap_or(0);
-    rows.iter().map(|(name, value)| format!("  {:width$}  {value}\n", printable(name))).collect()
+    let row = |(name, value): &(&str, String)| {
+        let name = printable(name);
+        format!("  {name}{}  {value}\n", padding(&name, width))
+    };
+    rows.iter().map(row).collect()
 }
 
 impl<M: Model> Console<M> {

@@ -13,7 +13,7 @@ use super::watch::{Watched, instant};
 use super::{Console, ConsoleError, DtMode, LogPart, Outcome, apply, print};
 use crate::study::plan::Plan;
 use crate::study::{panics, schedule};
-use crate::{Results, Scenario};
+use crate::{Results, Run, Scenario};
 
 /// The rounds made between looks at the keyboard.
 const SLICE: usize = 256;
@@ -25,7 +25,7 @@ const FAILURES_LISTED: usize = 5;
 pub(super) struct Replications<M: Model> {
     plan: Plan<M>,
     finished: Scenario,
-    current: Option<Watched<M>>,
+    current: Option<(Run<M::Time>, Watched<M>)>,
     progress_shown: Instant,
 }
 
@@ -45,10 +45,9 @@ impl<M: Model> Replications<M> {
     fn work(&mut self, log: &Log, record: &mut String) -> Option<schedule::Outcome> {
         match self.rounds(log, record) {
             Ok(false) => None,
-            Ok(true) => self.current.as_ref().map(|simulator| {
+            Ok(true) => self.current.as_ref().map(|(run, simulator)| {
                 *record += &print::ending(log, &self.plan, simulator);
-                let readings = self.plan.measure(0, simulator.model(), simulator.now())?;
-                Ok(readings.into_iter().map(Into::into).collect())
+                self.plan.conclude(0, run, simulator.model(), simulator.now())
             }),
             Err(cause) => Some(Err(cause)),
         }
@@ -56,12 +55,14 @@ impl<M: Model> Replications<M> {
 
     /// Returns whether the replication has ended.
     fn rounds(&mut self, log: &Log, record: &mut String) -> Result<bool, String> {
-        let simulator = match &mut self.current {
-            Some(simulator) => simulator,
+        let (_, simulator) = match &mut self.current {
+            Some(current) => current,
             empty => {
                 let replication = self.finished.replications();
                 *record += &format!("# replication {replication}\n");
-                empty.insert(apply::build(&self.plan, replication)?)
+                let run = self.plan.run_of(0, replication);
+                let simulator = apply::build(&self.plan, &run)?;
+                empty.insert((run, simulator))
             }
         };
         let (until, logged) = (self.plan.until, log.wants(LogPart::Transitions));
@@ -128,7 +129,8 @@ impl<M: Model> Console<M> {
             return Ok(());
         };
         let results = self.results.insert(Results::new(&plan.design, vec![finished]));
-        let table = results.to_string();
+        let mut table = results.to_string();
+        table.extend(results.warnings().map(|warning| format!("warning: {warning}\n")));
         let failed = results.failures().count();
         let listed = results.failures().take(FAILURES_LISTED);
         let causes: String = listed.map(|failure| format!("\n  {failure}")).collect();

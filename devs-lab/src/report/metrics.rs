@@ -35,6 +35,9 @@ impl Display for Metrics<'_> {
         });
         let swept: Vec<_> = swept.collect();
         writeln!(f, "<h2>Metrics</h2>\n<p>{}.</p>", Escaped(&self.0.caption()))?;
+        for warning in self.0.warnings() {
+            writeln!(f, r#"<p class="failure">Warning: {}</p>"#, Escaped(warning))?;
+        }
         self.failures(f)?;
         self.plots(f, &swept)?;
         self.table(f, &swept)

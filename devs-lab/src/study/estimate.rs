@@ -4,8 +4,14 @@ use statrs::function::beta::beta_reg;
 
 use super::StudyError;
 
+/// Values are divided by this before they are subtracted, so that no difference overflows.
+pub(crate) const HEADROOM: f64 = 4.0;
+
 /// The mean of independent observations, with its Student-t confidence interval:
 /// mean ± t(n − 1, (1 + level) / 2) · √(s² / n).
+///
+/// For batches with unequal counts, the mean is that of all their observations, and s² is the
+/// variance of its jackknife pseudo-values.
 ///
 /// ```
 /// use devs_lab::Estimate;
@@ -20,6 +26,7 @@ pub struct Estimate {
     n: u64,
     mean: f64,
     variance: Option<f64>,
+    std_dev: Option<f64>,
     half_width: Option<f64>,
 }
 
@@ -38,16 +45,25 @@ impl Estimate {
                 values[index]
             )));
         }
-        Self::of_valid(values, level)
+        Self::of_multiples(values.iter().copied(), 1.0, level)
             .ok_or_else(|| StudyError::setting("an estimate needs at least one value"))
     }
 
-    /// As `new`, for finite values and a checked level. `None` when there are no values.
-    pub(crate) fn of_valid(values: impl IntoIterator<Item = f64>, level: f64) -> Option<Self> {
+    /// As `new`, for `factor` times each of the finite `values`, and a checked level. `None` when
+    /// there are no values.
+    pub(crate) fn of_multiples(
+        values: impl Iterator<Item = f64> + Clone,
+        factor: f64,
+        level: f64,
+    ) -> Option<Self> {
+        // In units of the largest value no square leaves the range of `f64`, and a unit that is a
+        // power of two changes no digit.
+        let largest = values.clone().map(f64::abs).fold(f64::MIN_POSITIVE, f64::max);
+        let unit = f64::from_bits(largest.to_bits() & f64::INFINITY.to_bits());
         // Welford's method: no cancellation around a large mean, and equal values give exactly
         // their value and no variance.
         let (mut n, mut mean, mut squares) = (0_u64, 0.0, 0.0);
-        for value in values {
+        for value in values.map(|value| value / unit) {
             n += 1;
             let before = value - mean;
             mean += before / n as f64;
@@ -56,7 +72,25 @@ impl Estimate {
         let freedom = n.checked_sub(1)? as f64;
         let variance = (n > 1).then(|| squares / freedom);
         let half_width = variance.map(|s2| critical_t(level, freedom) * (s2 / n as f64).sqrt());
-        Some(Self { n, mean, variance, half_width })
+        // However small, a spread must not read as none.
+        let least = if squares > 0.0 { 0_f64.next_up() } else { 0.0 };
+        let restore = |spread: f64| (spread * factor * unit).max(least);
+        Some(Self {
+            n,
+            mean: mean * factor * unit,
+            variance: variance.map(|s2| restore(restore(s2))),
+            std_dev: variance.map(|s2| restore(s2.sqrt())),
+            half_width: half_width.map(restore),
+        })
+    }
+
+    pub(crate) fn of_one(value: f64) -> Self {
+        Self { n: 1, mean: value, variance: None, std_dev: None, half_width: None }
+    }
+
+    /// The same spread around another mean.
+    pub(crate) fn around(self, mean: f64) -> Self {
+        Self { mean, ..self }
     }
 
     /// The number of observations, at least 1.
@@ -70,8 +104,16 @@ impl Estimate {
     }
 
     /// The sample variance s², with n − 1. `None` for a single observation.
+    ///
+    /// It is 0 only if all are equal. One that is too large for an `f64` is infinity, and one that
+    /// is too small is the least positive number; the other figures do not suffer from either.
     pub fn variance(&self) -> Option<f64> {
         self.variance
+    }
+
+    /// The sample standard deviation s. `None` for a single observation.
+    pub fn std_dev(&self) -> Option<f64> {
+        self.std_dev
     }
 
     /// Half the interval's width. `None` for a single observation.
@@ -79,9 +121,10 @@ impl Estimate {
         self.half_width
     }
 
-    /// The interval's lower and upper ends. `None` for a single observation.
+    /// The interval's lower and upper ends, cut to the finite numbers. `None` for a single observation.
     pub fn interval(&self) -> Option<(f64, f64)> {
-        self.half_width.map(|half| (self.mean - half, self.mean + half))
+        self.half_width
+            .map(|half| ((self.mean - half).max(f64::MIN), (self.mean + half).min(f64::MAX)))
     }
 }
 

@@ -4,19 +4,21 @@
 //! replication: a CRC-32 in hexadecimal, a space, and the JSON that it covers. Records depend on
 //! nothing but the header, so a damaged one costs only its own replication.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod recheck;
+mod record;
+
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::fs::{File, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use self::record::Record;
 use super::StudyError;
 use super::design::Design;
-use super::metrics::Series;
 use super::progress::Progress;
 use super::schedule::{Finished, Outcome, Scheduler, Task};
 
@@ -30,38 +32,11 @@ const MAX_HEADER_BYTES: u64 = 16 << 20;
 /// cut, would cost more than a short replication does.
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
-/// A replication this short is run again at every resumption, to see that it still agrees.
-const CHEAP_SECONDS: f64 = 1.0;
-
-#[derive(Serialize, Deserialize)]
-struct Record {
-    scenario: usize,
-    replication: u64,
-    program: u32,
-    seconds: f64,
-    metrics: Vec<Series>,
-}
-
-impl Record {
-    fn task(&self) -> Task {
-        Task { scenario: self.scenario, replication: self.replication }
-    }
-
-    fn to_line(&self) -> String {
-        let json = serde_json::to_string(self).expect("a record has no maps");
-        format!("{:08x} {json}\n", crc32fast::hash(json.as_bytes()))
-    }
-
-    fn from_line(line: &[u8]) -> Option<Self> {
-        let (checksum, json) = str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
-        let intact = u32::from_str_radix(checksum, 16) == Ok(crc32fast::hash(json.as_bytes()));
-        intact.then(|| serde_json::from_str(json).ok())?
-    }
-}
-
 #[derive(Default)]
 struct Contents {
     records: BTreeMap<Task, Record>,
+    /// The records of a release whose figures may differ from this one's.
+    outdated: BTreeMap<Task, Record>,
     damaged: usize,
     /// The length of the whole lines. What follows them was torn.
     whole_bytes: u64,
@@ -73,6 +48,8 @@ pub(crate) struct Journal {
     path: PathBuf,
     program: u32,
     synced: Instant,
+    /// Where the file is cut before the first write, to drop a torn line.
+    cut_at: Option<u64>,
 }
 
 impl Journal {
@@ -85,38 +62,44 @@ impl Journal {
         progress: &mut dyn Progress,
     ) -> Result<(Self, BTreeMap<Task, Outcome>), StudyError> {
         let file = lock(path).map_err(|error| failed("open", path, error))?;
-        let mut journal =
-            Self { file, path: path.to_owned(), program: program_stamp(), synced: Instant::now() };
+        let mut journal = Self {
+            file,
+            path: path.to_owned(),
+            program: program_stamp(),
+            synced: Instant::now(),
+            cut_at: None,
+        };
         let header = header(design);
         let header_line = format!("{header}\n");
-        let contents = journal.read(&header, &header_line, design.points.len())?;
+        let mut contents = journal.read(&header, &header_line, design.points.len())?;
         journal.check_model(&contents.records, design, scheduler, progress)?;
 
-        journal.file.set_len(contents.whole_bytes).map_err(|error| journal.write_failed(error))?;
+        journal.cut_at = Some(contents.whole_bytes);
         if contents.whole_bytes == 0 {
             journal.write(&header_line)?;
             journal.sync()?;
+            sync_folder(path).map_err(|error| journal.write_failed(error))?;
         } else {
-            let (path, count) = (path.display(), contents.records.len());
+            let Contents { records, outdated, .. } = &contents;
+            let count =
+                records.len() + outdated.keys().filter(|t| !records.contains_key(t)).count();
+            let path = path.display();
             progress.note(&format!("resuming from `{path}`, which holds {count} replication(s)"));
         }
         if contents.damaged > 0 {
             progress.note(&format!("ignoring {} damaged record(s)", contents.damaged));
         }
-        let recorded = contents.records.into_iter().map(|(task, r)| (task, Ok(r.metrics)));
-        Ok((journal, recorded.collect()))
+        let mut outcomes = journal.renew(&mut contents, design, scheduler, progress)?;
+        journal.cut_torn_line()?;
+        outcomes
+            .extend(contents.records.into_iter().map(|(task, r)| (task, Ok(r.into_observed()))));
+        Ok((journal, outcomes))
     }
 
     /// Records a replication. A failed one is left out, so that resuming tries it again.
     pub(crate) fn append(&mut self, finished: &Finished) -> Result<(), StudyError> {
-        let Ok(metrics) = &finished.outcome else { return Ok(()) };
-        let record = Record {
-            scenario: finished.task.scenario,
-            replication: finished.task.replication,
-            program: self.program,
-            seconds: finished.took.as_secs_f64(),
-            metrics: metrics.clone(),
-        };
+        let Finished { task, outcome: Ok(observed), took } = finished else { return Ok(()) };
+        let record = Record::new(*task, observed.clone(), self.program, took.as_secs_f64());
         self.write(&record.to_line())?;
         if self.synced.elapsed() >= SYNC_INTERVAL { self.sync() } else { Ok(()) }
     }
@@ -127,7 +110,17 @@ impl Journal {
         Ok(())
     }
 
+    fn is_untouched(&self) -> bool {
+        self.cut_at.is_some()
+    }
+
+    fn cut_torn_line(&mut self) -> Result<(), StudyError> {
+        let Some(length) = self.cut_at.take() else { return Ok(()) };
+        self.file.set_len(length).map_err(|error| self.write_failed(error))
+    }
+
     fn write(&mut self, line: &str) -> Result<(), StudyError> {
+        self.cut_torn_line()?;
         // The lock makes this the only writer. Append mode would do as well, but a file opened
         // in it cannot be cut short on Windows.
         let at_end = io::Seek::seek(&mut self.file, io::SeekFrom::End(0));
@@ -170,48 +163,12 @@ impl Journal {
             if !line.ends_with(b"\n") {
                 return Ok(contents);
             }
-            match Record::from_line(&line).filter(|record| record.scenario < scenarios) {
-                Some(record) => drop(contents.records.insert(record.task(), record)),
+            match Record::from_line(&line).filter(|record| record.task().scenario < scenarios) {
+                Some(new) if new.is_current() => drop(contents.records.insert(new.task(), new)),
+                Some(old) => drop(contents.outdated.insert(old.task(), old)),
                 None => contents.damaged += 1,
             }
         }
-    }
-
-    /// The header cannot tell that the model's code or its input files have changed, but running
-    /// a recorded replication again can.
-    fn check_model(
-        &self,
-        records: &BTreeMap<Task, Record>,
-        design: &Design,
-        scheduler: &mut Scheduler,
-        progress: &mut dyn Progress,
-    ) -> Result<(), StudyError> {
-        let mut by_length: Vec<_> = records.values().collect();
-        by_length.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        let mut sampled = BTreeSet::new();
-        let samples: Vec<_> = by_length
-            .into_iter()
-            .filter(|record| record.program != self.program || record.seconds < CHEAP_SECONDS)
-            .filter(|record| sampled.insert(record.scenario))
-            .map(Record::task)
-            .collect();
-
-        progress.planned(samples.len());
-        scheduler.run(&samples, |Finished { task, outcome, .. }| {
-            progress.finished();
-            let now = match outcome {
-                Ok(metrics) if by_name(&metrics) == by_name(&records[&task].metrics) => {
-                    return Ok(());
-                }
-                Ok(_) => "gives other results".to_owned(),
-                Err(cause) => format!("fails ({cause})"),
-            };
-            Err(self.refused(format!(
-                "belongs to a different experiment: replication {} of scenario {} now {now}, so \
-                 the model or its data has changed, or it does not repeat from its seed",
-                task.replication, design.points[task.scenario]
-            )))
-        })
     }
 
     fn refused(&self, reason: String) -> StudyError {
@@ -232,11 +189,6 @@ impl Drop for Journal {
         // Closing is not enough: a process that another thread is just starting shares the lock.
         let _ = self.file.unlock();
     }
-}
-
-/// Metrics that are read from a hash map come in another order in each process.
-fn by_name(metrics: &[Series]) -> BTreeMap<&str, &[Option<f64>]> {
-    metrics.iter().map(|series| (series.name.as_str(), series.values.as_slice())).collect()
 }
 
 fn header(design: &Design) -> Value {
@@ -276,6 +228,19 @@ fn lock(path: &Path) -> io::Result<File> {
         Err(TryLockError::WouldBlock) => Err(io::Error::other("another study is using it")),
         // Some cluster file systems have no locks, and a journal is needed most on those.
         Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
+    }
+}
+
+/// Makes a new file's name survive a power cut, as syncing the file does for its contents.
+fn sync_folder(file: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    let folder = file.canonicalize()?.with_file_name("");
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Not every system can open a folder, nor every file system sync one.
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        outcome => outcome,
     }
 }
 

@@ -11,8 +11,9 @@ use super::params::Point;
 /// replication is left out of that metric's estimate. A value that is not finite, or a name that
 /// is used twice, fails the replication.
 ///
-/// The three `record` methods differ only under [`Study::batches`](crate::Study::batches), which
-/// must know how a figure accumulates in order to find each batch's share of it.
+/// The three `record` methods give different estimates only under
+/// [`Study::batches`](crate::Study::batches), which must know how a figure accumulates in order to
+/// find each batch's share of it.
 #[derive(Debug)]
 pub struct Metrics {
     point: Point,
@@ -64,6 +65,26 @@ pub(crate) struct Reading {
 pub(crate) struct Series {
     pub(crate) name: String,
     pub(crate) values: Vec<Option<f64>>,
+    /// The time or the count that each value is a mean over; empty if they are no means.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) weights: Vec<f64>,
+}
+
+/// What one replication found.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Observed {
+    pub(crate) metrics: Vec<Series>,
+    /// The model ended the run before a finite `until`.
+    pub(crate) stopped_early: bool,
+    /// There is a warm-up, and the model never asked for it.
+    pub(crate) ignored_warmup: bool,
+}
+
+impl Reading {
+    /// Whether it claims to cover the time since the warm-up.
+    pub(crate) fn is_mean(&self) -> bool {
+        self.weight.is_some()
+    }
 }
 
 impl Metrics {
@@ -83,7 +104,7 @@ impl Metrics {
     }
 
     /// Records the mean of the `count` observations made since the warm-up, such as the system
-    /// times of the jobs solved.
+    /// times of the jobs solved. Batches weigh in by their counts; replications weigh the same.
     pub fn record_mean(&mut self, name: impl Into<String>, value: impl MetricValue, count: u64) {
         self.push(name.into(), value.reading(), Some(count as f64));
     }
@@ -120,23 +141,29 @@ impl Metrics {
 
 impl From<Reading> for Series {
     fn from(reading: Reading) -> Self {
-        Self { name: reading.name, values: vec![reading.value] }
+        Self {
+            name: reading.name,
+            values: vec![reading.value],
+            weights: Vec::from_iter(reading.weight),
+        }
     }
 }
 
 /// Turns the cumulative readings at the end of each batch into each batch's own mean.
 pub(crate) fn batch_means(ends: &[Vec<Reading>]) -> Result<Vec<Series>, String> {
     let series = |(position, last): (usize, &Reading)| {
-        if last.weight.is_none() {
+        if !last.is_mean() {
             return Ok(last.clone().into());
         }
         let name = last.name.clone();
         let (mut mean_before, mut weight_before) = (0.0, 0.0);
-        let mut values = Vec::with_capacity(ends.len());
+        let (mut values, mut weights) = (Vec::new(), Vec::new());
         for readings in ends {
             let usual = readings.get(position).filter(|reading| reading.name == name);
             let reading = usual.or_else(|| readings.iter().find(|reading| reading.name == name));
-            values.push(match reading.and_then(|reading| reading.value.zip(reading.weight)) {
+            let (value, weight) = match reading
+                .and_then(|reading| reading.value.zip(reading.weight))
+            {
                 Some((_, weight)) if weight < weight_before => {
                     return Err(format!(
                         "the count of `{name}` fell from {weight_before} to {weight}; batch means \
@@ -148,13 +175,21 @@ pub(crate) fn batch_means(ends: &[Vec<Reading>]) -> Result<Vec<Series>, String> 
                     // that a mean which does not move gives exactly itself.
                     let own =
                         mean + (mean - mean_before) * weight_before / (weight - weight_before);
+                    if !own.is_finite() {
+                        return Err(format!(
+                            "the sum of `{name}` is too large to cut into batches"
+                        ));
+                    }
+                    let own_weight = weight - weight_before;
                     (mean_before, weight_before) = (mean, weight);
-                    Some(own)
+                    (Some(own), own_weight)
                 }
-                _ => None,
-            });
+                _ => (None, 0.0),
+            };
+            values.push(value);
+            weights.push(weight);
         }
-        Ok(Series { name, values })
+        Ok(Series { name, values, weights })
     };
     ends.last().into_iter().flatten().enumerate().map(series).collect()
 }

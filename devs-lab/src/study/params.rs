@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::StudyError;
 use super::error::quoted_list;
+use crate::text::padding;
 
 /// The parameters of a [`Study`](crate::Study): each has a name, a line of help, a type and a
 /// list of values. Every combination of values is a scenario; the last parameter varies fastest.
@@ -165,7 +166,8 @@ impl Params {
         let width = self.declared.iter().map(|param| param.name.chars().count()).max().unwrap_or(0);
         let line = |param: &Declared| {
             let Declared { name, help, takes, .. } = param;
-            format!("  {name:width$}  {help} ({takes}) [default: {}]", param.joined_values())
+            let (padding, default) = (padding(name, width), param.joined_values());
+            format!("  {name}{padding}  {help} ({takes}) [default: {default}]")
         };
         self.declared.iter().map(line).collect::<Vec<_>>().join("\n")
     }

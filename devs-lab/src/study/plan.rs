@@ -1,10 +1,13 @@
 //! A checked study, and how it builds, runs and measures one replication.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use devs_core::{Builder, Model, Simulator, Stop, Time};
 
 use super::design::Design;
 use super::error::{quoted_list, with_causes};
-use super::metrics::{Reading, Series, batch_means};
+use super::metrics::{Observed, Reading, Series, batch_means};
 use super::params::Point;
 use super::progress::Progress;
 use super::schedule::{Outcome, Remote, Task};
@@ -17,6 +20,8 @@ pub struct Run<T = f64> {
     seed: u64,
     replication: u64,
     warmup: T,
+    /// Shared with its clones, which a model may keep.
+    warmup_was_read: Arc<AtomicBool>,
     until: T,
 }
 
@@ -33,6 +38,7 @@ impl<T: Copy> Run<T> {
 
     /// The time before which the model's measures should discard what they see.
     pub fn warmup(&self) -> T {
+        self.warmup_was_read.store(true, Ordering::Relaxed);
         self.warmup
     }
 
@@ -49,6 +55,17 @@ impl<T: Copy> Run<T> {
     /// The number of this replication, from 0.
     pub fn replication(&self) -> u64 {
         self.replication
+    }
+}
+
+impl<T: Time> Run<T> {
+    fn ignores_warmup(&self) -> bool {
+        self.warmup > T::ZERO && !self.warmup_was_read.load(Ordering::Relaxed)
+    }
+
+    fn observed(&self, metrics: Vec<Series>, end: T) -> Observed {
+        let stopped_early = self.until.is_finite() && end < self.until;
+        Observed { metrics, stopped_early, ignored_warmup: self.ignores_warmup() }
     }
 }
 
@@ -111,22 +128,23 @@ impl<M: Model> Plan<M> {
         stages::run(&self.design, &|task| self.replicate(task), progress, remote)
     }
 
-    /// The kernel's builder for one replication, with its model built and its streams seeded.
-    pub(crate) fn builder(
-        &self,
-        scenario: usize,
-        replication: u64,
-    ) -> Result<Builder<M>, BoxError> {
-        let run = Run {
+    /// What the build function is told of one replication.
+    pub(crate) fn run_of(&self, scenario: usize, replication: u64) -> Run<M::Time> {
+        Run {
             point: self.design.points[scenario].clone(),
             seed: self.design.settings.seed,
             replication,
             warmup: self.warmup,
+            warmup_was_read: Arc::default(),
             until: self.until,
-        };
-        let builder = Simulator::builder((self.study.build)(&run)?);
-        let builder = self.study.configure.iter().fold(builder, |builder, f| f(builder, &run));
-        Ok(builder.seed(run.seed).replication(replication))
+        }
+    }
+
+    /// The kernel's builder for one replication, with its model built and its streams seeded.
+    pub(crate) fn builder(&self, run: &Run<M::Time>) -> Result<Builder<M>, BoxError> {
+        let builder = Simulator::builder((self.study.build)(run)?);
+        let builder = self.study.configure.iter().fold(builder, |builder, f| f(builder, run));
+        Ok(builder.seed(run.seed).replication(run.replication))
     }
 
     /// Reads the metrics of a model of `scenario` whose clock stands at `now`.
@@ -142,21 +160,43 @@ impl<M: Model> Plan<M> {
         metrics.finish()
     }
 
+    /// Measures a replication that has ended at `end`.
+    pub(crate) fn conclude(
+        &self,
+        scenario: usize,
+        run: &Run<M::Time>,
+        model: &M,
+        end: M::Time,
+    ) -> Outcome {
+        let readings = self.measure(scenario, model, end);
+        // Only the plain figures of a model that pays no heed to the warm-up mean anything then.
+        let is_in_warmup = self.warmup > M::Time::ZERO && end <= self.warmup;
+        let is_plain = |readings: &Vec<Reading>| !readings.iter().any(Reading::is_mean);
+        if is_in_warmup && !(run.ignores_warmup() && readings.as_ref().is_ok_and(is_plain)) {
+            let warmup = self.warmup;
+            return Err(format!(
+                "the model stopped at time {end}, and the warm-up lasts until {warmup}, so nothing \
+                 was measured"
+            ));
+        }
+        Ok(run.observed(readings?.into_iter().map(Series::from).collect(), end))
+    }
+
     /// Runs one replication. Nothing that the model does escapes as a panic.
     pub(crate) fn replicate(&self, task: Task) -> Outcome {
         panics::catch(|| self.simulate(task).map_err(|error| with_causes(&*error)))?
     }
 
-    fn simulate(&self, task: Task) -> Result<Vec<Series>, BoxError> {
-        let mut simulator = self.builder(task.scenario, task.replication)?.build()?;
+    fn simulate(&self, task: Task) -> Result<Observed, BoxError> {
+        let run = self.run_of(task.scenario, task.replication);
+        let mut simulator = self.builder(&run)?.build()?;
         let Some(batches) = self.design.settings.batches else {
             if self.until.is_finite() {
                 simulator.run_until(self.until)?;
             } else {
                 simulator.run()?;
             }
-            let readings = self.measure(task.scenario, simulator.model(), simulator.now())?;
-            return Ok(readings.into_iter().map(Series::from).collect());
+            return Ok(self.conclude(task.scenario, &run, simulator.model(), simulator.now())?);
         };
 
         let (warmup, until) = (self.warmup.to_f64(), self.until.to_f64());
@@ -176,6 +216,6 @@ impl<M: Model> Plan<M> {
             }
             ends.push(self.measure(task.scenario, simulator.model(), now)?);
         }
-        Ok(batch_means(&ends)?)
+        Ok(run.observed(batch_means(&ends)?, self.until))
     }
 }

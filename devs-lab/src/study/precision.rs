@@ -23,7 +23,8 @@ impl Precision {
         Self { metric: metric.to_owned(), bound: Bound::Absolute(half_width) }
     }
 
-    /// The half-width must be at most `percent` % of the mean.
+    /// The half-width must be at most `percent` % of the mean. A mean of 0 never meets this: 0 ± 0
+    /// is what a rare event gives until it has happened.
     pub fn percent(metric: &str, percent: f64) -> Self {
         Self { metric: metric.to_owned(), bound: Bound::Percent(percent) }
     }
@@ -44,7 +45,8 @@ impl Precision {
         };
         let allowed = match self.bound {
             Bound::Absolute(bound) => bound,
-            Bound::Percent(percent) => mean.abs() * percent / 100.0,
+            Bound::Percent(_) if mean == 0.0 => return Some(f64::INFINITY),
+            Bound::Percent(percent) => mean.abs() / 100.0 * percent,
         };
         // An interval narrows with the square root of the number of observations.
         let excess = half_width / allowed;

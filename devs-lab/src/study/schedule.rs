@@ -8,7 +8,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::{Deserialize, Serialize};
 
 use super::StudyError;
-use super::metrics::Series;
+use super::metrics::Observed;
 
 /// A model that fits on a main thread must fit here, and spawned threads get less by default.
 const STACK_BYTES: usize = 16 << 20;
@@ -25,7 +25,7 @@ pub(crate) struct Task {
 }
 
 /// A replication's observations, or why it has none.
-pub(crate) type Outcome = Result<Vec<Series>, String>;
+pub(crate) type Outcome = Result<Observed, String>;
 
 pub(crate) type Replicate<'a> = dyn Fn(Task) -> Outcome + Sync + 'a;
 

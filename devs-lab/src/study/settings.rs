@@ -57,6 +57,11 @@ impl Settings {
         if self.batches.is_some() { 1 } else { self.replications }
     }
 
+    /// How many replications a scenario can come to.
+    pub(crate) fn most_replications(&self) -> u64 {
+        if self.precision.is_empty() { self.first_replications() } else { self.max_replications }
+    }
+
     pub(crate) fn check(&self, scenarios: u64) -> Result<(), StudyError> {
         check_level(self.level)?;
         self.precision.iter().try_for_each(Precision::check)?;

@@ -1,14 +1,18 @@
 //! Studies, through the API and through a real process's command line.
 
 mod batches;
+mod bursts;
 mod cli;
+mod doubts;
 mod estimate;
+mod extremes;
 mod journal;
 mod models;
 #[cfg(all(feature = "mpi", unix))]
 mod mpi;
 mod output;
 mod program;
+mod released;
 mod replications;
 mod settings;
 mod survival;

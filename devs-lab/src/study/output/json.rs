@@ -18,6 +18,8 @@ struct Document<'a> {
     level: f64,
     replications: u64,
     batches: Option<u64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<&'a str>,
     scenarios: Vec<ScenarioEntry<'a>>,
 }
 
@@ -71,6 +73,7 @@ impl Results {
             level: settings.level,
             replications: settings.first_replications(),
             batches: settings.batches,
+            warnings: self.warnings().collect(),
             scenarios: (0..self.scenarios().len()).map(|index| self.json_entry(index)).collect(),
         };
         serde_json::to_string_pretty(&document).expect("every key is a string") + "\n"

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::study::{Estimate, Results, Scenario};
-use crate::text::{compact, printable, rounded};
+use crate::text::{compact, padding, printable, rounded};
 
 /// A table with a column for each metric is turned to a row for each when it grows past this.
 const MAX_WIDTH: usize = 120;
@@ -63,9 +63,17 @@ impl Results {
         if settings.horizon().is_finite() {
             caption += &format!(" to time {}", settings.horizon());
         }
+        if self.scenarios().iter().any(|scenario| scenario.stopped_early) {
+            caption += " or the model's earlier stop";
+        }
         if settings.warmup > 0.0 {
             caption += &format!(", warm-up {}", settings.warmup);
         }
+        caption += match self.scenarios().iter().filter(|s| s.ignored_warmup).count() {
+            0 => "",
+            all if all == self.scenarios().len() => " (not read by the model)",
+            _ => " (not read in every scenario)",
+        };
         caption += &format!(", seed {}", settings.seed);
         for param in self.design.params.declared() {
             if let [only] = param.values.as_slice() {
@@ -120,9 +128,14 @@ pub(crate) fn figure(estimate: Option<Estimate>, expected: u64) -> Cell {
     let mean = estimate.mean();
     let (mean, mut rest) = match estimate.half_width() {
         None => (six_digits(mean), String::new()),
-        // A width this far below the mean is rounding error, and says nothing of its digits.
-        Some(half) if half <= mean.abs() * 1e-12 => (six_digits(mean), " ± 0".to_owned()),
-        Some(half) if !(1e-9..1e12).contains(&half) => (six_digits(mean), format!(" ± {half:.1e}")),
+        // A small width this far below the mean is rounding error, and says nothing of its digits.
+        Some(half) if half < 1e-9 && half <= mean.abs() * 1e-12 => {
+            (six_digits(mean), " ± 0".to_owned())
+        }
+        Some(half) if !(1e-9..1e12).contains(&half) => {
+            let digits = mean.abs().log10().floor() - half.log10().floor() + 2.0;
+            (compact(rounded(mean, digits.clamp(6.0, 17.0) as usize)), format!(" ± {half:.1e}"))
+        }
         Some(half) => {
             let decimals = decimals(half, 2);
             (format!("{mean:.decimals$}"), format!(" ± {half:.decimals$}"))
@@ -153,10 +166,12 @@ fn layout<'a>(head: impl Iterator<Item = &'a str>, rows: Vec<Vec<Cell>>) -> Stri
         let left = cells().map(|cell| width(&cell.0)).max().unwrap_or(0);
         let right = cells().map(|cell| width(&cell.1)).max().unwrap_or(0);
         let total = width(&title).max(left + right);
-        let texts = cells().map(|(value, rest)| format!("{value:>left$}{rest:right$}"));
+        let texts = cells().map(|(value, rest)| {
+            format!("{}{value}{rest}{}", padding(value, left), padding(rest, right))
+        });
         let gap = if column == 0 { "" } else { GAP };
         for (line, text) in lines.iter_mut().zip([title.into_owned()].into_iter().chain(texts)) {
-            *line += &format!("{gap}{text:>total$}");
+            *line += &format!("{gap}{}{text}", padding(&text, total));
         }
     }
     lines.iter().map(|line| line.trim_end().to_owned() + "\n").collect()
