@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
+use core::mem;
 
 use devs_core::prelude::*;
 
@@ -35,49 +36,49 @@ use crate::{Job, Tally};
 #[derive(Clone)]
 pub struct Transducer<J: Debug = Job, T: Time = f64> {
     warmup: T,
-    /// The instant at which the warm-up ends; infinity if there is none.
-    opening: T,
     report_at: T,
-    /// Input is ignored from this instant on.
-    closing: T,
-    latest_input: T,
     has_reported: bool,
     has_quantiles: bool,
-    /// Sorted by class. The totals are summed only when they are read.
+    latest_input: T,
+    period: Period,
+    /// Input before this instant needs no look at the period.
+    period_holds_until: T,
+    /// The counts of `period`, for every class ever seen, in order. Totals are summed when read.
     classes: Vec<Counts>,
+    /// The counts of the periods before it.
+    earlier: Vec<(Period, Counts)>,
     job: PhantomData<fn(J)>,
+}
+
+/// A stretch of time whose events are counted together.
+#[derive(Clone, Copy, PartialEq)]
+enum Period {
+    Warmup,
+    /// The instant at which the warm-up ends. Whether it counts depends on how the observation
+    /// ends, which is not known yet.
+    Opening,
+    Observation,
+}
+
+impl Period {
+    fn is_observed(self, is_reported: bool) -> bool {
+        self == Self::Observation || self == Self::Opening && is_reported
+    }
 }
 
 #[derive(Clone)]
 struct Counts {
     class: usize,
-    /// Since time 0. Negative if jobs leave whose arrival was not seen, or that changed class.
-    inside: i64,
-    after_opening: Seen,
-    /// Kept apart, because whether it counts depends on how the observation ends.
-    at_opening: Seen,
-}
-
-#[derive(Clone)]
-struct Seen {
     arrived: u64,
     lost: u64,
     system_time: Tally,
 }
 
 impl Counts {
-    #[inline(always)]
-    fn seen(&mut self, is_opening: bool) -> &mut Seen {
-        if is_opening { &mut self.at_opening } else { &mut self.after_opening }
+    fn new(class: usize, has_quantiles: bool) -> Self {
+        let system_time = if has_quantiles { Tally::new().with_quantiles() } else { Tally::new() };
+        Self { class, arrived: 0, lost: 0, system_time }
     }
-
-    fn observed(&self, with_opening: bool) -> impl Iterator<Item = &Seen> + Clone {
-        with_opening.then_some(&self.at_opening).into_iter().chain([&self.after_opening])
-    }
-}
-
-fn in_system<'a>(classes: impl Iterator<Item = &'a Counts>) -> u64 {
-    classes.map(|counts| counts.inside).sum::<i64>().try_into().unwrap_or(0)
 }
 
 /// What a [`Transducer`] saw from its warm-up to the end of observation.
@@ -106,16 +107,16 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     ///
     /// If `warmup` is negative or not finite.
     pub fn new(warmup: T) -> Result<Self, ParameterError> {
-        let warmup = Check("a transducer").non_negative("warmup", warmup)?;
         Ok(Self {
-            warmup,
-            opening: if warmup > T::ZERO { warmup } else { T::INFINITY },
+            warmup: Check("a transducer").non_negative("warmup", warmup)?,
             report_at: T::INFINITY,
-            closing: T::INFINITY,
-            latest_input: T::ZERO,
             has_reported: false,
             has_quantiles: false,
+            latest_input: T::ZERO,
+            period: Period::Warmup,
+            period_holds_until: T::ZERO,
             classes: Vec::new(),
+            earlier: Vec::new(),
             job: PhantomData,
         })
     }
@@ -128,10 +129,7 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     /// If `time` is before the warm-up's end.
     pub fn report_at(self, time: T) -> Result<Self, ParameterError> {
         let report_at = Check("a transducer's report").at_least("time", time, self.warmup)?;
-        // Under Classic DEVS input can precede the report at its instant. That instant must not
-        // count as well as the warm-up's.
-        let closing = if self.opening.is_finite() { report_at } else { T::INFINITY };
-        Ok(Self { report_at, closing, ..self })
+        Ok(Self { report_at, period_holds_until: T::ZERO, ..self })
     }
 
     /// Keeps [quantiles](Tally::quantile) of the system time too.
@@ -145,12 +143,12 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     /// It keeps no history: with an `end` before its latest input, the counts are still those of
     /// now, and there is no throughput.
     pub fn summary(&self, end: T) -> Summary {
-        self.sum(self.classes.iter(), end)
+        self.sum(None, end)
     }
 
     /// The figures of one class, for a run that has reached `end`.
     pub fn class_summary(&self, class: usize, end: T) -> Summary {
-        self.sum(self.classes.iter().filter(|counts| counts.class == class), end)
+        self.sum(Some(class), end)
     }
 
     /// The classes that it has seen, in rising order.
@@ -158,27 +156,67 @@ impl<J: Debug, T: Time> Transducer<J, T> {
         self.classes.iter().map(|counts| counts.class)
     }
 
-    fn sum<'a>(&self, classes: impl Iterator<Item = &'a Counts> + Clone, end: T) -> Summary {
+    fn sum(&self, class: Option<usize>, end: T) -> Summary {
         let is_reported = end >= self.report_at && self.report_at.is_finite();
         let end = if is_reported { self.report_at } else { end };
-        let seen = classes.clone().flat_map(|counts| counts.observed(is_reported));
-        let mut system_time = self.new_tally();
-        seen.clone().for_each(|seen| system_time.absorb(&seen.system_time));
+        let mut total = Counts::new(0, self.has_quantiles);
+        let (mut came, mut left) = (0_u64, 0);
+        for (period, counts) in self.all_counts() {
+            if class.is_some_and(|class| class != counts.class) {
+                continue;
+            }
+            came += counts.arrived;
+            left += counts.lost + counts.system_time.count();
+            if period.is_observed(is_reported) {
+                total.arrived += counts.arrived;
+                total.lost += counts.lost;
+                total.system_time.absorb(&counts.system_time);
+            }
+        }
         let observed = end.saturating_sub(self.warmup).to_f64();
         let has_rate = observed > 0.0 && observed.is_finite() && end >= self.latest_input;
+        let Counts { arrived, lost, system_time, .. } = total;
         let solved = system_time.count();
         Summary {
-            arrived: seen.clone().map(|seen| seen.arrived).sum(),
+            arrived,
             solved,
-            lost: seen.map(|seen| seen.lost).sum(),
-            in_system: in_system(classes),
+            lost,
+            // Jobs may leave whose arrival was not seen, or that changed class.
+            in_system: came.saturating_sub(left),
             throughput: has_rate.then(|| solved as f64 / observed),
             system_time,
         }
     }
 
-    fn new_tally(&self) -> Tally {
-        if self.has_quantiles { Tally::new().with_quantiles() } else { Tally::new() }
+    fn all_counts(&self) -> impl Iterator<Item = (Period, &Counts)> {
+        let earlier = self.earlier.iter().map(|(period, counts)| (*period, counts));
+        earlier.chain(self.classes.iter().map(|counts| (self.period, counts)))
+    }
+
+    /// Moves on to the period of `now`. Returns false if the observation is over.
+    #[cold]
+    fn enter_period(&mut self, now: T) -> bool {
+        // Under Classic DEVS input can precede the report at its instant, which must not count as
+        // well as the opening.
+        let has_warmup = self.warmup > T::ZERO;
+        if self.has_reported || has_warmup && now >= self.report_at {
+            return false;
+        }
+        let (period, holds_until) = if now < self.warmup {
+            (Period::Warmup, self.warmup)
+        } else if has_warmup && now == self.warmup {
+            (Period::Opening, now)
+        } else {
+            (Period::Observation, self.report_at)
+        };
+        if period != self.period {
+            for counts in &mut self.classes {
+                let fresh = Counts::new(counts.class, self.has_quantiles);
+                self.earlier.push((self.period, mem::replace(counts, fresh)));
+            }
+        }
+        (self.period, self.period_holds_until) = (period, holds_until);
+        true
     }
 
     #[inline(always)]
@@ -192,9 +230,8 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     #[inline(never)]
     fn find_or_add(&mut self, class: usize) -> usize {
         self.classes.binary_search_by_key(&class, |counts| counts.class).unwrap_or_else(|place| {
-            let none = || Seen { arrived: 0, lost: 0, system_time: self.new_tally() };
-            let counts = Counts { class, inside: 0, after_opening: none(), at_opening: none() };
-            self.classes.insert(place, counts);
+            let has_quantiles = self.has_quantiles && self.period != Period::Warmup;
+            self.classes.insert(place, Counts::new(class, has_quantiles));
             place
         })
     }
@@ -212,36 +249,29 @@ impl<J: Debug + AsRef<Job<T>>, T: Time> Atomic for Transducer<J, T> {
 
     #[inline]
     fn internal(&mut self, _: &mut Context<Self>) {
-        (self.has_reported, self.closing) = (true, T::ZERO);
+        self.has_reported = true;
     }
 
     #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         let now = cx.now();
-        if now >= self.closing {
+        if now >= self.period_holds_until && !self.enter_period(now) {
             return Schedule::Keep;
         }
         self.latest_input = now;
-        let (is_observed, is_opening) = (now >= self.warmup, now == self.opening);
         for job in input.arrived.drain() {
-            let counts = self.counts(job.as_ref().class);
-            counts.inside += 1;
-            counts.seen(is_opening).arrived += u64::from(is_observed);
+            self.counts(job.as_ref().class).arrived += 1;
         }
         for job in input.solved.drain() {
             let &Job { id, class, created } = job.as_ref();
-            let counts = self.counts(class);
-            counts.inside -= 1;
-            if !(T::ZERO..=now).contains(&created) {
+            if (T::ZERO..=now).contains(&created) {
+                self.counts(class).system_time.record((now - created).to_f64());
+            } else {
                 cx.fail(BadCreation { id, created });
-            } else if is_observed {
-                counts.seen(is_opening).system_time.record((now - created).to_f64());
             }
         }
         for job in input.lost.drain() {
-            let counts = self.counts(job.as_ref().class);
-            counts.inside -= 1;
-            counts.seen(is_opening).lost += u64::from(is_observed);
+            self.counts(job.as_ref().class).lost += 1;
         }
         Schedule::Keep
     }
@@ -261,14 +291,18 @@ impl<T: Time> fmt::Display for BadCreation<T> {
 
 impl<J: Debug, T: Time> Debug for Transducer<J, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let seen = self.classes.iter().flat_map(|counts| counts.observed(self.has_reported));
-        let total = |count: fn(&Seen) -> u64| seen.clone().map(count).sum::<u64>();
+        // A trace calls this at every event, so it does not build a summary with its quantiles.
+        let sum = |keep: &dyn Fn(Period) -> bool, count: fn(&Counts) -> u64| -> u64 {
+            self.all_counts().filter(|(period, _)| keep(*period)).map(|(_, c)| count(c)).sum()
+        };
+        let total = |count| sum(&|period| period.is_observed(self.has_reported), count);
+        let left = sum(&|_| true, |counts| counts.lost + counts.system_time.count());
         f.debug_struct("Transducer")
             .field("phase", if self.has_reported { &Phase::Done } else { &Phase::Observing })
-            .field("arrived", &total(|seen| seen.arrived))
-            .field("solved", &total(|seen| seen.system_time.count()))
-            .field("lost", &total(|seen| seen.lost))
-            .field("in_system", &in_system(self.classes.iter()))
+            .field("arrived", &total(|counts| counts.arrived))
+            .field("solved", &total(|counts| counts.system_time.count()))
+            .field("lost", &total(|counts| counts.lost))
+            .field("in_system", &sum(&|_| true, |counts| counts.arrived).saturating_sub(left))
             .finish()
     }
 }

@@ -143,3 +143,15 @@ fn classes_of_very_different_times_add_up() {
     assert_near(times.mean().unwrap() / 1e200, 1.0, 1e-13);
     assert_near(times.std_dev().unwrap() / 1e200, 1.0, 1e-13);
 }
+
+#[test]
+fn quantiles_and_jobs_inside_carry_across_the_warmup() {
+    let transducer = Transducer::new(100.0).unwrap().with_quantiles().report_at(200.0).unwrap();
+    for (end, solved, median) in [(50.0, 0, None), (100.0, 0, None), (200.0, 10, Some(10.0))] {
+        let jobs = steady(transducer.clone(), false, end).summary(end);
+        assert_eq!(
+            (jobs.solved, jobs.in_system, jobs.system_time.quantile(0.5)),
+            (solved, 1, median)
+        );
+    }
+}
