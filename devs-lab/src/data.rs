@@ -1,7 +1,7 @@
 //! Recorded data from CSV files: arrivals to replay, and columns of numbers.
 //!
 //! [`Csv`] works out how a file was saved: its encoding, separator, header row, decimal mark and
-//! date order. Where the file leaves one of these open, reading it is an [`DataError`] that names the
+//! date order. Where the file leaves one of these open, reading it is a [`DataError`] that names the
 //! line, the column and the option that settles it.
 //!
 //! ```no_run
@@ -14,13 +14,20 @@
 //! ```
 
 mod arrivals;
+mod dialect;
 mod error;
 mod header;
+mod labels;
 mod moment;
 mod number;
 mod records;
 mod replay;
+mod source;
+mod span;
+mod summary;
 mod table;
+mod timing;
+mod zone;
 
 use std::path::PathBuf;
 
@@ -30,11 +37,14 @@ pub use arrivals::Row;
 pub use error::DataError;
 pub use moment::DateOrder;
 pub use number::DecimalMark;
-pub use replay::{Replay, ReplayInputs, ReplayOutputs};
+pub use replay::{
+    Replay, ReplayInputs, ReplayOutputs, ShownReplay, ShownReplayInputs, ShownReplayOutputs,
+};
 
+use summary::Purpose;
 use table::Table;
 
-/// A CSV file with a header row, and what to assume where the file is ambiguous.
+/// A CSV file, and what to assume where the file is ambiguous.
 ///
 /// The file is read more than once, so it cannot be a pipe.
 #[derive(Debug, Clone)]
@@ -45,6 +55,11 @@ pub struct Csv {
     date_order: Option<DateOrder>,
     time_unit: Unit,
     origin: Option<String>,
+    columns: Option<Vec<String>>,
+    date_column: Option<String>,
+    time_zone: Option<String>,
+    overnight: bool,
+    all_rows_are_data: bool,
 }
 
 impl Csv {
@@ -57,7 +72,20 @@ impl Csv {
             date_order: None,
             time_unit: Unit::Seconds,
             origin: None,
+            columns: None,
+            date_column: None,
+            time_zone: None,
+            overnight: false,
+            all_rows_are_data: false,
         }
+    }
+
+    /// Names all columns, from left to right, of a file that has no header. Its cells may also be
+    /// separated by spaces.
+    #[must_use]
+    pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.columns = Some(names.into_iter().map(Into::into).collect());
+        self
     }
 
     /// Names the code page of a file without a byte-order mark, such as `"windows-1252"`.
@@ -102,18 +130,51 @@ impl Csv {
         self
     }
 
+    /// Names the column that holds the date of each clock time in a replay's time column.
+    #[must_use]
+    pub fn date_column(mut self, name: &str) -> Self {
+        self.date_column = Some(name.to_owned());
+        self
+    }
+
+    /// Starts a new day wherever a clock time without a date lies more than an hour before the one
+    /// above it.
+    #[must_use]
+    pub fn overnight(mut self) -> Self {
+        self.overnight = true;
+        self
+    }
+
+    /// Names the place whose clocks the dates were read from, such as `"Europe/Berlin"`, so that
+    /// times stay true across a change to or from summer time. A POSIX rule such as
+    /// `"CET-1CEST,M3.5.0,M10.5.0/3"` needs no database of zones on the system.
+    ///
+    /// In the hour that comes twice, rows belong to its first pass until their times step back.
+    #[must_use]
+    pub fn time_zone(mut self, name: &str) -> Self {
+        self.time_zone = Some(name.to_owned());
+        self
+    }
+
+    /// Reads a row that would be refused for looking like a total or an average of the others.
+    #[must_use]
+    pub fn all_rows_are_data(mut self) -> Self {
+        self.all_rows_are_data = true;
+        self
+    }
+
     /// Reads a whole column of numbers or `h:mm:ss` durations, such as the sample behind an
     /// empirical distribution.
     ///
     /// # Errors
     ///
-    /// If the file cannot be read, lacks the column or has no rows, or a cell is empty, ambiguous
-    /// or not a finite number.
+    /// If the file cannot be read, lacks the column or has no rows; if a cell is empty, ambiguous
+    /// or not a finite number; or if a row is a summary of the others.
     pub fn numbers(&self, column: &str) -> Result<Vec<f64>, DataError> {
-        let table = Table::survey(self, column)?;
-        let mut records = table.records()?;
+        let table = self.table(column, Purpose::Sample)?;
+        let mut records = table.records();
         let mut numbers = Vec::new();
-        while let Some(record) = records.next_filled()? {
+        while let Some(record) = records.next()? {
             numbers.push(table.number(record, table.key_column)?);
         }
         Ok(numbers)
@@ -127,12 +188,19 @@ impl Csv {
     /// # Errors
     ///
     /// If the file cannot be read, lacks the column or has no rows; if a time is unreadable,
-    /// ambiguous, or earlier than the one above it; or if `message` refuses a row.
+    /// ambiguous, or earlier than the one above it; if a row is a summary of the others; or if
+    /// `message` refuses a row.
     pub fn replay<M: Clone, T: Time>(
         &self,
         time_column: &str,
         message: impl Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync + 'static,
     ) -> Result<Replay<M, T>, DataError> {
-        Replay::new(Table::survey(self, time_column)?, message)
+        Replay::new(self.table(time_column, Purpose::Replay)?, message)
+    }
+
+    fn table(&self, column: &str, purpose: Purpose) -> Result<Table, DataError> {
+        let table = Table::survey(self, column)?.admit()?;
+        summary::check(&table, purpose)?;
+        Ok(table)
     }
 }

@@ -37,6 +37,8 @@ pub mod data;
 mod existing;
 #[cfg(feature = "graph")]
 pub mod graph;
+#[cfg(any(feature = "data", feature = "study"))]
+mod inputs;
 #[cfg(any(feature = "graph", feature = "trace"))]
 mod output;
 pub mod real_time;

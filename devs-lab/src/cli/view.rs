@@ -10,6 +10,7 @@ use clap::{ArgGroup, Args};
 use devs_core::{Builder, Description, Model, Time};
 
 use crate::graph::Graph;
+use crate::inputs;
 use crate::output::{Kind, locate};
 use crate::report::{self, Report};
 use crate::study::design::Design;
@@ -147,6 +148,9 @@ fn check_files(files: &[(&Path, Kind)], journal: Option<&Path>) -> Result<(), St
         let place = locate(path).map_err(|error| cannot(&error))?;
         if let Some((_, why)) = taken.iter().find(|(other, _)| *other == place) {
             return Err(cannot(why));
+        }
+        if inputs::was_read(path) {
+            return Err(cannot(&"the program reads it as data"));
         }
         kind.check(path).map_err(|error| cannot(&error))?;
         if path.is_file() || !path.exists() {

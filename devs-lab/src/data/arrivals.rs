@@ -6,12 +6,17 @@ use std::sync::Arc;
 
 use super::DataError;
 use super::error::quote;
-use super::moment::Moment;
+use super::moment::{DAY, HOUR, Moment, WrittenDate};
 use super::records::{Record, Records, trim};
+use super::source::CHANGED;
 use super::table::Table;
+use super::timing::explain_step_back;
 
 /// The years 2000 to 2050 as a spreadsheet counts days.
 const SERIAL_DATES: Range<f64> = 36_526.0..55_154.0;
+
+/// A column of one of these names is taken to date the clock times in another.
+const DATE_NAMES: [&str; 6] = ["date", "day", "datum", "fecha", "data", "日付"];
 
 /// One row of a replayed file. Column names match in any letter case.
 pub struct Row<'a> {
@@ -89,44 +94,62 @@ pub(super) struct Arrivals {
     /// The last row's moment and line.
     previous: Option<(Moment, u64)>,
     read: u64,
+    /// A column of dates that nobody named, and its first cell.
+    unused_dates: Option<(usize, Option<String>)>,
 }
 
 impl Arrivals {
     pub(super) fn open(table: Arc<Table>) -> Result<Self, DataError> {
         let origin = table.csv.origin.as_deref().map(|origin| {
-            table.moment(origin.trim()).map_err(|cause| {
+            table.moment(origin.trim(), None).map_err(|cause| {
                 DataError::new(&table.csv.path, format!("the origin {} {cause}", quote(origin)))
             })
         });
         Ok(Self {
             origin: origin.transpose()?,
-            records: table.records()?,
+            records: table.open(),
+            unused_dates: DATE_NAMES
+                .iter()
+                .find_map(|name| table.header.position(&table.csv, name).ok())
+                .map(|column| (column, None)),
             table,
             previous: None,
             read: 0,
         })
     }
 
-    /// Rows appended since the survey are left out, so that every replication sees the same ones.
     pub(super) fn next(&mut self) -> Result<Option<Row<'_>>, DataError> {
         let table = &*self.table;
-        if self.read == table.rows {
+        let next = self.records.next_where(|record| table.holds(record));
+        let Some(record) = next.map_err(|error| explain_change(table).unwrap_or(error))? else {
             return Ok(None);
-        }
-        let Some(record) = self.records.next_filled()? else {
-            let cause = format!("the file had {} rows and now has {}", table.rows, self.read);
-            return Err(DataError::new(&table.csv.path, cause));
         };
         let refuse = |cause: String| table.refuse(record, table.key_column, cause);
-        let moment = table.moment(&record.cell(table.key_column)).map_err(refuse)?;
+        let above = self.previous.map(|(moment, _)| moment);
+        let mut moment = table.moment_of(record, above)?;
+        if let Moment::Clock(nanos) = moment {
+            if nanos < DAY
+                && let Some((column, first)) = &mut self.unused_dates
+                && let date = record.cell(*column)
+                && WrittenDate::parse(&date).is_some_and(|date| date.has_no_time())
+                && *first.get_or_insert_with(|| date.to_string()) != date
+                && !table.csv.overnight
+            {
+                let cause = "is another day than above, but the times have no dates; name this \
+                    column with `date_column`";
+                return Err(table.refuse(record, *column, cause));
+            }
+            if table.csv.overnight {
+                moment = Moment::Clock(nanos + days_gone(nanos, above.or(self.origin)) * DAY);
+            }
+        }
         if let Some((previous, line)) = self.previous {
             let (this, that) = (moment.form(), previous.form());
             if this != that {
                 return Err(refuse(format!("is {this}, but line {line} has {that}")));
             } else if moment < previous {
-                let cause =
-                    format!("is earlier than the time on line {line}; sort the rows by time");
-                return Err(refuse(cause));
+                let why = explain_step_back(previous, moment);
+                return Err(refuse(format!("is earlier than the time on line {line}{why}")));
             }
         }
         let origin = match self.origin {
@@ -145,6 +168,26 @@ impl Arrivals {
         self.read += 1;
         Ok(Some(Row { table, record, index: self.read - 1, time }))
     }
+}
+
+/// The midnights before a clock time that follows `previous`. A step back of an hour or less is no
+/// new day, but disorder.
+fn days_gone(nanos: i128, previous: Option<Moment>) -> i128 {
+    match previous {
+        Some(Moment::Clock(previous)) => (previous - HOUR - nanos + DAY - 1).div_euclid(DAY).max(0),
+        _ => 0,
+    }
+}
+
+/// The error for a file that was rewritten, if this one was.
+fn explain_change(table: &Table) -> Option<DataError> {
+    table.source.has_changed().then(|| {
+        let now = Table::survey(&table.csv, &table.header.names[table.key_column].shown);
+        let rows = now.ok().filter(|now| now.rows != table.rows).map_or(String::new(), |now| {
+            format!(": the file had {} rows and now has {}", table.rows, now.rows)
+        });
+        DataError::new(&table.csv.path, format!("{CHANGED}{rows}"))
+    })
 }
 
 fn default_origin(first: Moment) -> Result<Moment, String> {

@@ -17,8 +17,9 @@ impl DataError {
         Self { path: path.to_owned(), line: None, column: None, cause: cause.to_string() }
     }
 
+    /// Line 0 is that of a header which the file does not have.
     pub(super) fn on_line(mut self, line: u64) -> Self {
-        self.line = Some(line);
+        self.line = Some(line).filter(|&line| line > 0);
         self
     }
 

@@ -1,13 +1,19 @@
 //! Finds the separator and the header row, by looking for a column that the caller named.
 
+use std::sync::Arc;
+
 use encoding_rs::Encoding;
 
 use super::error::quote;
-use super::records::{Record, Records, trim};
-use super::{Csv, DataError};
+use super::labels::starts_as_number;
+use super::moment::{WrittenDate, clock};
+use super::number::Number;
+use super::records::{Dialect, Record, Records, trim};
+use super::source::Source;
+use super::{Csv, DataError, dialect};
 
 /// On a tie the first wins. A lone column thus keeps its commas, which are decimal marks.
-const SEPARATORS: [u8; 4] = *b";,\t|";
+pub(super) const SEPARATORS: [u8; 4] = *b";,\t|";
 const MAX_ROWS_ABOVE: usize = 200;
 
 /// A name in an unknown code page is compared under each of these.
@@ -33,8 +39,11 @@ static CODE_PAGES: [&Encoding; 15] = {
 };
 
 pub(super) struct Header {
-    pub(super) separator: u8,
+    pub(super) dialect: Dialect,
+    /// 0 if the names are the caller's.
     pub(super) line: u64,
+    /// How many cells the row has, with any empty ones at its end.
+    pub(super) cells: usize,
     pub(super) names: Vec<Name>,
 }
 
@@ -64,14 +73,46 @@ fn fold(name: &str) -> String {
     words.join(" ").to_uppercase().to_lowercase()
 }
 
+/// Whether a cell is a number, a clock time or a date.
+pub(super) fn is_value(cell: &str) -> bool {
+    Number::parse(cell).is_some() || clock(cell).is_some() || WrittenDate::parse(cell).is_some()
+}
+
 impl Header {
-    pub(super) fn find(csv: &Csv, column: &str) -> Result<Self, DataError> {
+    pub(super) fn find(csv: &Csv, source: &Arc<Source>, column: &str) -> Result<Self, DataError> {
+        let may_have_pairs = source.encoding.is_none();
+        let settle = |dialect: Dialect, line| match dialect.separator {
+            b'|' if may_have_pairs => dialect::settle_pairs(source, line),
+            _ => Ok(dialect),
+        };
+        if let Some(names) = &csv.columns {
+            let dialect = settle(dialect::by_first_row(source, names.len())?, 0)?;
+            let name = |name: &String| Name { shown: name.clone(), readings: vec![fold(name)] };
+            let names: Vec<_> = names.iter().map(name).collect();
+            return Ok(Self { dialect, line: 0, cells: names.len(), names });
+        }
+        let search = |dialects: &[Dialect]| Self::search(csv, source, dialects, column);
+        // The name itself may hold the byte of a `|`.
+        let found = search(&SEPARATORS.map(Dialect::new)).or_else(|error| {
+            may_have_pairs.then(|| search(&dialect::paired()).ok()).flatten().ok_or(error)
+        })?;
+        match settle(found.dialect, found.line)? {
+            dialect if dialect.pairs == found.dialect.pairs => Ok(found),
+            dialect => search(&[dialect]),
+        }
+    }
+
+    fn search(
+        csv: &Csv,
+        source: &Arc<Source>,
+        dialects: &[Dialect],
+        column: &str,
+    ) -> Result<Self, DataError> {
         let mut search = Search::default();
         let mut failure = None;
-        for separator in SEPARATORS {
-            let records = Records::open(csv, separator)?;
+        for &dialect in dialects {
             // Under a wrong separator, good quotes can look broken.
-            if let Err(error) = search.scan(records, separator, column) {
+            if let Err(error) = search.scan(Records::open(source, dialect), dialect, column) {
                 failure.get_or_insert(error);
             }
         }
@@ -83,13 +124,27 @@ impl Header {
         }
     }
 
-    fn new(record: &Record, separator: u8) -> Self {
+    fn new(record: &Record, dialect: Dialect) -> Self {
         let width = record.last_filled().map_or(0, |last| last + 1);
         Self {
-            separator,
+            dialect,
             line: record.line,
+            cells: record.len(),
             names: (0..width).map(|column| Name::new(record, column)).collect(),
         }
+    }
+
+    /// Whether a row is the header again, as in joined files and paged reports.
+    pub(super) fn is_repeated_by(&self, record: &Record, key_column: usize) -> bool {
+        let repeats = |column: usize| {
+            let Name { shown, readings } = &self.names[column];
+            let cell = record.cell(column);
+            *shown == cell || (!starts_as_number(&cell) && readings.contains(&fold(&cell)))
+        };
+        // A row of numbers is data, even under a header of the same numbers.
+        repeats(key_column)
+            && (0..self.names.len()).all(repeats)
+            && self.names.iter().any(|name| !is_value(&name.shown))
     }
 
     fn matches(&self, name: &str) -> impl Iterator<Item = usize> {
@@ -119,8 +174,15 @@ impl Header {
         if self.names.len() > names.len() {
             names.push("…".into());
         }
-        let cause =
-            format!("no column is named {}; the header has {}", quote(name), names.join(", "));
+        let (name, names) = (quote(name), names.join(", "));
+        if self.line == 0 {
+            let cause = format!("no column is named {name}; `columns` has {names}");
+            return DataError::new(&csv.path, cause);
+        }
+        let is_data = self.names.iter().any(|name| starts_as_number(&name.shown));
+        let hint =
+            if is_data { "; if the file has none, name its columns with `columns`" } else { "" };
+        let cause = format!("no column is named {name}; the header has {names}{hint}");
         DataError::new(&csv.path, cause).on_line(self.line)
     }
 }
@@ -133,7 +195,12 @@ struct Search {
 }
 
 impl Search {
-    fn scan(&mut self, mut records: Records, separator: u8, name: &str) -> Result<(), DataError> {
+    fn scan(
+        &mut self,
+        mut records: Records,
+        dialect: Dialect,
+        name: &str,
+    ) -> Result<(), DataError> {
         let mut candidate: Option<(Header, usize)> = None;
         for _ in 0..MAX_ROWS_ABOVE {
             let record = match records.next_filled() {
@@ -142,14 +209,14 @@ impl Search {
                 Ok(None) | Err(_) => break,
             };
             // A title may hold the name too, so the header is the last such row before any data.
-            if let Some((_, column)) = &candidate {
+            if let Some((header, column)) = &candidate {
                 let cell = record.cell(*column);
-                let value = cell.trim_start_matches(['-', '+', '.', ',']);
-                if value.starts_with(|c: char| c.is_ascii_digit()) {
+                let is_repeat = header.names.len() > 1 && header.is_repeated_by(record, *column);
+                if starts_as_number(&cell) || is_value(&cell) || is_repeat {
                     break;
                 }
             }
-            let row = Header::new(record, separator);
+            let row = Header::new(record, dialect);
             let column = row.matches(name).next();
             match column {
                 Some(column) => candidate = Some((row, column)),

@@ -2,8 +2,12 @@
 
 use jiff::civil::Date;
 
-const SECOND: i128 = 1_000_000_000;
-const HOUR: i128 = 3600 * SECOND;
+pub(super) const SECOND: i128 = 1_000_000_000;
+pub(super) const MINUTE: i128 = 60 * SECOND;
+pub(super) const HOUR: i128 = 60 * MINUTE;
+pub(super) const DAY: i128 = 24 * HOUR;
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -91,7 +95,20 @@ pub(super) fn clock(text: &str) -> Option<i128> {
     Some(hours * HOUR + (minutes * 60 + seconds) * SECOND + nanos)
 }
 
-fn integer(digits: &str) -> Option<i128> {
+/// Takes a clock time off the start, and gives what follows it.
+pub(super) fn split_clock(text: &str) -> Option<(i128, &str)> {
+    let digits =
+        text.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(text.len());
+    let word = text[digits..].trim_start();
+    let half = ["a.m.", "p.m.", "a.m", "p.m", "am.", "pm.", "am", "pm"].into_iter().find(|half| {
+        word.get(..half.len()).is_some_and(|start| start.eq_ignore_ascii_case(half))
+            && !word.starts_with("America/")
+    });
+    let end = half.map_or(digits, |half| text.len() - word.len() + half.len());
+    Some((clock(&text[..end])?, &text[end..]))
+}
+
+pub(super) fn integer(digits: &str) -> Option<i128> {
     let all_digits = digits.bytes().all(|byte| byte.is_ascii_digit());
     digits.parse::<u32>().ok().filter(|_| all_digits).map(i128::from)
 }
@@ -103,13 +120,19 @@ pub(super) struct WrittenDate<'a> {
     parts: [i128; 2],
     /// The order, where the way of writing fixes it.
     order: Option<DateOrder>,
-    time: &'a str,
+    /// `01.02.2024`
+    pub(super) is_dotted: bool,
+    /// From 1 for Monday.
+    weekday: Option<i128>,
+    /// All that follows the date.
+    pub(super) time: &'a str,
 }
 
 impl<'a> WrittenDate<'a> {
     pub(super) fn parse(cell: &'a str) -> Option<Self> {
+        let (weekday, cell) = split_weekday(cell);
         let mut rest = cell;
-        let [first, second, third] = [(); 3].map(|()| {
+        let [first, second, mut third] = [(); 3].map(|()| {
             rest = rest.trim_start_matches(['-', '/', '.', ',', ' ']);
             let numeric = rest.starts_with(|c: char| c.is_ascii_digit());
             let end = rest.find(|c: char| match numeric {
@@ -118,29 +141,47 @@ impl<'a> WrittenDate<'a> {
             });
             let part;
             (part, rest) = rest.split_at(end.unwrap_or(rest.len()));
+            let mut ordinals = ["st", "nd", "rd", "th"].into_iter().filter(|_| numeric);
+            rest = ordinals.find_map(|ending| rest.strip_prefix(ending)).unwrap_or(rest);
             part
         });
-        let month = |part: &str| month_named(part).or_else(|| integer(part));
+        let month_named = |word| named(word, &MONTHS);
+        let month = |part| month_named(part).or_else(|| integer(part));
+        let has_name = month_named(first).or(month_named(second)).is_some();
+        if has_name && rest.starts_with(':') {
+            // Web servers write `01/Mar/2024:08:00:00`, and C writes `Mar 1 08:00:00 2024`.
+            (rest, third) = match third.len() {
+                4 => (&rest[1..], third),
+                _ => cell[cell.len() - rest.len() - third.len()..].rsplit_once(' ')?,
+            };
+        }
         let (year, parts, order) = if first.len() == 4 && integer(first).is_some() {
             let parts = [month(second)?, integer(third)?];
             (first, parts, Some(DateOrder::MonthFirst))
         } else if let Some(month) = month_named(first) {
             (third, [month, integer(second)?], Some(DateOrder::MonthFirst))
         } else {
-            let day_first = month_named(second).is_some() || cell[first.len()..].starts_with('.');
-            let order = day_first.then_some(DateOrder::DayFirst);
+            let order = has_name.then_some(DateOrder::DayFirst);
             (third, [integer(first)?, month(second)?], order)
         };
         let shaped = !cell.starts_with(['-', '/', '.', ','])
             && matches!(year.len(), 2 | 4)
             && integer(year).is_some()
             && !rest.starts_with(':');
+        let (later_weekday, time) = split_weekday(rest.trim_start_matches([',', ' ', '\u{a0}']));
         shaped.then(|| Self {
             year,
             parts,
             order,
-            time: rest.trim_start_matches(['T', 't', ',', ' ', '\u{a0}']),
+            is_dotted: order.is_none() && cell[first.len()..].starts_with('.'),
+            weekday: weekday.or(later_weekday),
+            time: time.strip_prefix("at ").unwrap_or(time).trim_start_matches(['T', 't', ' ']),
         })
+    }
+
+    /// A spreadsheet may add 0:00 to a date.
+    pub(super) fn has_no_time(&self) -> bool {
+        self.time.is_empty() || clock(self.time) == Some(0)
     }
 
     /// The order that this date proves for its column, by a day above 12.
@@ -154,8 +195,9 @@ impl<'a> WrittenDate<'a> {
         }
     }
 
-    /// The error completes a sentence that starts with the cell.
-    pub(super) fn resolve(&self, order: Option<DateOrder>) -> Result<Moment, &'static str> {
+    /// Nanoseconds from 1970 to the start of the day. The error completes a sentence that starts
+    /// with the cell.
+    pub(super) fn midnight(&self, order: Option<DateOrder>) -> Result<i128, &'static str> {
         const NO_SUCH_DATE: &str = "is not a date of the calendar";
         let [a, b] = self.parts;
         let (month, day) = match self.order.or(order) {
@@ -185,48 +227,28 @@ impl<'a> WrittenDate<'a> {
                 _ => "is not a date with the month first, as the column has it",
             });
         };
-        let midnight = date.duration_since(Date::constant(1970, 1, 1)).as_nanos();
-        if self.time.is_empty() {
-            return Ok(Moment::Local(midnight));
+        if self.weekday.is_some_and(|day| day != date.weekday().to_monday_one_offset().into()) {
+            return Err("has a weekday that does not fit its date; check that, and `date_order`");
         }
-        let (time, offset) = split_offset(self.time);
-        let time = clock(time).filter(|&nanos| nanos <= 24 * HOUR).ok_or(
-            "has no readable time of day; write it as 13:05:09, and any zone as Z or +01:00",
-        )?;
-        Ok(match offset {
-            Some(offset) => Moment::Zoned(midnight + time - offset),
-            None => Moment::Local(midnight + time),
-        })
+        Ok(date.duration_since(Date::constant(1970, 1, 1)).as_nanos())
     }
 }
 
-fn month_named(word: &str) -> Option<i128> {
-    let abbreviates = |month: &str| {
-        word.len() >= 3 && month.get(..word.len()).is_some_and(|m| m.eq_ignore_ascii_case(word))
+/// The number, from 1, of the name that `word` is or abbreviates.
+fn named(word: &str, names: &[&str]) -> Option<i128> {
+    let abbreviates = |name: &str| {
+        word.len() >= 3 && name.get(..word.len()).is_some_and(|n| n.eq_ignore_ascii_case(word))
     };
-    (1..).zip(MONTHS).find(|(_, month)| abbreviates(month)).map(|(number, _)| number)
+    (1..).zip(names).find(|(_, name)| abbreviates(name)).map(|(number, _)| number)
 }
 
-/// Takes `Z`, `UTC`, `+01`, `+0100` or `+01:00` off the end. A malformed one stays, and fails later.
-fn split_offset(time: &str) -> (&str, Option<i128>) {
-    let without_utc = |text| {
-        let mut names = ["Z", "z", "UTC", "GMT"].into_iter();
-        names.find_map(|name| str::strip_suffix(text, name))
-    };
-    if let Some(rest) = without_utc(time) {
-        return (rest, Some(0));
+/// Takes `Fri`, `Friday,` or `(Fri)` off the start.
+fn split_weekday(text: &str) -> (Option<i128>, &str) {
+    let bare = text.trim_start_matches('(');
+    let (word, rest) =
+        bare.split_at(bare.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(bare.len()));
+    match named(word, &WEEKDAYS) {
+        Some(day) => (Some(day), rest.trim_start_matches([')', '.', ',', ' '])),
+        None => (None, text),
     }
-    let numeric = || {
-        let (rest, offset) = time.split_at(time.rfind(['+', '-'])?);
-        let digits = offset[1..].replace(':', "");
-        let (hours, minutes) = match (digits.len(), integer(&digits)?) {
-            (1 | 2, hours) => (hours, 0),
-            (3 | 4, both) => (both / 100, both % 100),
-            _ => return None,
-        };
-        let sign = if offset.starts_with('-') { -1 } else { 1 };
-        let nanos = sign * (hours * HOUR + minutes * 60 * SECOND);
-        (hours < 24 && minutes < 60).then(|| (without_utc(rest).unwrap_or(rest), Some(nanos)))
-    };
-    numeric().unwrap_or((time, None))
 }

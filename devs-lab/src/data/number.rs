@@ -32,6 +32,16 @@ pub(super) enum Number {
 
 impl Number {
     pub(super) fn parse(cell: &str) -> Option<Self> {
+        // Most cells are bare digits, perhaps with a point that can group no thousands.
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        let value = || cell.parse().ok().filter(|value: &f64| value.is_finite());
+        match cell.split_once('.') {
+            None if is_digits(cell) => return value().map(Self::Plain),
+            Some((whole, rest)) if is_digits(whole) && is_digits(rest) && rest.len() != 3 => {
+                return value().map(|value| Self::Marked(value, DecimalMark::Point));
+            }
+            _ => {}
+        }
         match (read(cell, '.', ','), read(cell, ',', '.')) {
             (Some(point), Some(comma)) if point == comma => Some(Self::Plain(point)),
             (Some(point), Some(comma)) => Some(Self::Ambiguous { point, comma }),
@@ -67,4 +77,17 @@ fn read(cell: &str, decimal: char, thousands: char) -> Option<f64> {
     let value = plain.parse::<f64>().ok().filter(|value| value.is_finite())?;
     let negative = cell.starts_with(['-', '−']) && value != 0.0;
     Some(if negative { -value } else { value })
+}
+
+/// Whether a cell that reads as a number may be something else, whose points say nothing of the
+/// file's decimal mark: a clock time as `8.05`, a day as `31.03` or `2024.03`, or a network address.
+pub(super) fn may_be_no_number(cell: &str) -> bool {
+    let parts = || cell.split('.').map(|part| (part.len(), part.parse::<u16>().ok()));
+    let mut first = parts();
+    match (first.next(), first.next(), first.count()) {
+        (Some((1 | 2, Some(..60))), Some((2, Some(..60))), 0)
+        | (Some((4, Some(1900..2100))), Some((2, Some(1..=12))), 0) => true,
+        (.., 2) => parts().all(|(_, value)| value.is_some_and(|value| value < 256)),
+        _ => false,
+    }
 }

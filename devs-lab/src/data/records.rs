@@ -1,17 +1,45 @@
-//! From a file's bytes to rows of cells, in bounded memory and with true line numbers.
+//! From a file's text to rows of cells, in bounded memory and with true line numbers.
+//!
+//! A strict CSV parser will not do: people put spaces before a quote, separate by runs of spaces,
+//! and save in code pages whose characters may end in the byte of a separator.
 
 use std::borrow::Cow;
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Seek};
-use std::path::PathBuf;
+use std::io::{BufRead, BufReader, Read};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use csv_core::ReadRecordResult;
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::{Encoding, SHIFT_JIS, WINDOWS_1252};
 
-use super::{Csv, DataError};
+use super::DataError;
+use super::source::{Source, shifts_to_kanji};
 
 const MAX_ROW_BYTES: usize = 1 << 20;
+
+/// How a line falls into cells.
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    /// A space stands for any run of spaces and tabs.
+    pub(super) separator: u8,
+    /// An encoding whose two-byte characters are kept whole.
+    pub(super) pairs: Option<&'static Encoding>,
+}
+
+impl Dialect {
+    pub(super) fn new(separator: u8) -> Self {
+        Self { separator, pairs: None }
+    }
+
+    fn separates(self, byte: u8) -> bool {
+        byte == self.separator || (self.separator == b' ' && byte == b'\t')
+    }
+
+    fn starts_pair(self, byte: u8) -> bool {
+        // Shift JIS has its one-byte katakana in between.
+        self.pairs.is_some_and(|encoding| {
+            byte > 0x80 && !(encoding == SHIFT_JIS && (0xa0..0xe0).contains(&byte))
+        })
+    }
+}
 
 /// One row. Its bytes are UTF-8, unless the file is in a code page that nobody named.
 #[derive(Default)]
@@ -19,18 +47,17 @@ pub(super) struct Record {
     pub(super) line: u64,
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    len: usize,
 }
 
 impl Record {
     pub(super) fn len(&self) -> usize {
-        self.len
+        self.ends.len()
     }
 
     /// A cell as saved. Those that a short row leaves out are empty.
     pub(super) fn bytes(&self, column: usize) -> &[u8] {
         match column {
-            _ if column >= self.len => &[],
+            _ if column >= self.len() => &[],
             0 => &self.bytes[..self.ends[0]],
             _ => &self.bytes[self.ends[column - 1]..self.ends[column]],
         }
@@ -40,134 +67,208 @@ impl Record {
     pub(super) fn cell(&self, column: usize) -> Cow<'_, str> {
         let bytes = self.bytes(column);
         match str::from_utf8(bytes) {
-            Ok(text) => trim(text).into(),
+            Ok(text) if text.is_ascii() => trim(text).into(),
+            Ok(text) => narrowed(trim(text)),
             Err(_) => trim(&WINDOWS_1252.decode_without_bom_handling(bytes).0).to_owned().into(),
         }
     }
 
     pub(super) fn last_filled(&self) -> Option<usize> {
-        (0..self.len).rfind(|&column| !self.cell(column).is_empty())
+        (0..self.len()).rfind(|&column| !self.cell(column).is_empty())
+    }
+
+    /// The cell that is being read.
+    fn open_cell(&self) -> &[u8] {
+        &self.bytes[self.ends.last().copied().unwrap_or(0)..]
     }
 }
 
-/// Strips padding, and the quotes that a space after the separator hid from the parser.
-pub(super) fn trim(cell: &str) -> &str {
-    let trimmed = cell.trim_matches(|c: char| {
-        c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
-    });
-    let unquoted = trimmed.strip_prefix('"').and_then(|t| t.strip_suffix('"'));
-    match unquoted {
-        Some(inner) if cell.starts_with(' ') => inner.trim(),
-        _ => trimmed,
+/// A figure typed in full-width characters, `２．５`, in ASCII. Other text stays as it is.
+fn narrowed(cell: &str) -> Cow<'_, str> {
+    const WIDE: RangeInclusive<char> = '＋'..='：';
+    if cell.contains(char::is_alphabetic) || !cell.contains(|c| WIDE.contains(&c)) {
+        return cell.into();
     }
+    let narrow =
+        |c: char| if WIDE.contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
+    cell.chars().map(narrow).collect()
+}
+
+/// Strips padding.
+pub(super) fn trim(cell: &str) -> &str {
+    let is_bare = |byte: Option<u8>| byte.is_none_or(|byte| byte.is_ascii_graphic());
+    if is_bare(cell.bytes().next()) && is_bare(cell.bytes().next_back()) {
+        return cell;
+    }
+    cell.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Bare,
+    /// After the first byte of a two-byte character.
+    InPair,
+    Quoted,
+    /// After a quote that closes the cell, unless another follows.
+    AtQuote,
+    Closed,
+}
+
+/// The state of splitting one row.
+struct Splitter {
+    dialect: Dialect,
+    place: Place,
+    /// Only a cell's first quote can open it.
+    has_had_quote: bool,
+    spans_lines: bool,
+    has_text_after_quote: bool,
+}
+
+impl Splitter {
+    /// Adds a byte to the row, and returns whether it was the last.
+    fn take(&mut self, byte: u8, record: &mut Record) -> bool {
+        let ends_line = matches!(byte, b'\r' | b'\n');
+        match (self.place, byte) {
+            (Place::Quoted, b'"') => self.place = Place::AtQuote,
+            (Place::Quoted, _) | (Place::AtQuote, b'"') => {
+                self.place = Place::Quoted;
+                self.spans_lines |= ends_line;
+                record.bytes.push(byte);
+            }
+            (Place::InPair, 0x40..) => {
+                self.place = Place::Bare;
+                record.bytes.push(byte);
+            }
+            _ if ends_line || self.dialect.separates(byte) => {
+                let is_run = self.dialect.separator == b' '
+                    && !self.has_had_quote
+                    && record.open_cell().is_empty();
+                if !is_run {
+                    record.ends.push(record.bytes.len());
+                }
+                (self.place, self.has_had_quote) = (Place::Bare, false);
+                return ends_line;
+            }
+            (Place::AtQuote | Place::Closed, b' ' | b'\t') => {
+                self.place = Place::Closed;
+                record.bytes.push(byte);
+            }
+            (_, b'"') if !self.has_had_quote && is_padding(record.open_cell()) => {
+                (self.place, self.has_had_quote) = (Place::Quoted, true);
+                record.bytes.truncate(record.bytes.len() - record.open_cell().len());
+            }
+            _ => {
+                self.has_text_after_quote |= matches!(self.place, Place::AtQuote | Place::Closed);
+                self.has_had_quote |= byte == b'"';
+                let starts_pair = self.dialect.starts_pair(byte);
+                self.place = if starts_pair { Place::InPair } else { Place::Bare };
+                record.bytes.push(byte);
+            }
+        }
+        false
+    }
+}
+
+fn is_padding(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_ok_and(|text| trim(text).is_empty())
 }
 
 pub(super) struct Records {
-    path: PathBuf,
+    source: Arc<Source>,
     input: BufReader<Box<dyn Read + Send + Sync>>,
-    parser: csv_core::Reader,
-    separator: u8,
+    dialect: Dialect,
     lines: LineCounter,
-    raw: Vec<u8>,
     record: Record,
 }
 
 impl Records {
-    pub(super) fn open(csv: &Csv, separator: u8) -> Result<Self, DataError> {
-        Ok(Self {
-            path: csv.path.clone(),
-            input: BufReader::new(decode(csv).map_err(|cause| DataError::new(&csv.path, cause))?),
-            parser: csv_core::ReaderBuilder::new().delimiter(separator).build(),
-            separator,
+    pub(super) fn open(source: &Arc<Source>, dialect: Dialect) -> Self {
+        Self {
+            source: Arc::clone(source),
+            input: BufReader::new(source.text()),
+            dialect,
             lines: LineCounter::default(),
-            raw: Vec::new(),
             record: Record::default(),
-        })
+        }
     }
 
     /// The next row that has anything in it.
     pub(super) fn next_filled(&mut self) -> Result<Option<&Record>, DataError> {
+        self.next_where(|_| true)
+    }
+
+    /// The next row that has anything in it, and is `wanted`.
+    pub(super) fn next_where(
+        &mut self,
+        wanted: impl Fn(&Record) -> bool,
+    ) -> Result<Option<&Record>, DataError> {
         loop {
-            let found = self.read();
-            if !found
-                .map_err(|cause| DataError::new(&self.path, cause).on_line(self.record.line))?
-            {
+            let found = self.read().map_err(|cause| {
+                DataError::new(&self.source.path, cause).on_line(self.record.line)
+            })?;
+            if !found {
                 return Ok(None);
             }
-            if self.record.last_filled().is_some() {
+            if self.record.last_filled().is_some() && wanted(&self.record) {
                 return Ok(Some(&self.record));
             }
         }
     }
 
+    /// False at the end of the file. The LF of a CRLF is read as an empty row.
     fn read(&mut self) -> Result<bool, Box<dyn std::error::Error>> {
-        if !self.skip_line_ends()? {
-            return Ok(false);
-        }
         let record = &mut self.record;
         record.line = self.lines.ended + 1;
-        record.len = 0;
-        self.raw.clear();
-        let mut written = 0;
+        record.bytes.clear();
+        record.ends.clear();
+        let mut splitter = Splitter {
+            dialect: self.dialect,
+            place: Place::Bare,
+            has_had_quote: false,
+            spans_lines: false,
+            has_text_after_quote: false,
+        };
+        let mut length = 0;
         loop {
             let buffered = self.input.fill_buf()?;
-            let at_end = buffered.is_empty();
-            // A line end finishes the last row, unless a quote is still open.
-            let input = if at_end { b"\n" } else { buffered };
-            let (result, read, bytes, cells) = self.parser.read_record(
-                input,
-                &mut record.bytes[written..],
-                &mut record.ends[record.len..],
-            );
-            written += bytes;
-            record.len += cells;
-            self.raw.extend_from_slice(&input[..read]);
-            if !at_end {
-                self.input.consume(read);
+            if buffered.is_empty() {
+                // A line end finishes the last row, unless a quote is still open.
+                match length {
+                    0 => return Ok(false),
+                    _ if splitter.take(b'\n', record) => break,
+                    _ => return Err("a quote opens here and is never closed".into()),
+                }
             }
-            if self.raw.len() > MAX_ROW_BYTES {
-                return Err(if self.raw.contains(&b'\n') && self.raw.contains(&b'"') {
-                    "a quote opens here and is not closed within 1 MiB".into()
-                } else {
-                    "the line is longer than the limit of 1 MiB".into()
+            let end = buffered.iter().position(|&byte| {
+                self.lines.count(byte);
+                splitter.take(byte, record)
+            });
+            let read = end.map_or(buffered.len(), |end| end + 1);
+            self.input.consume(read);
+            length += read;
+            if length > MAX_ROW_BYTES {
+                return Err(match splitter.spans_lines {
+                    true => "a quote opens here and is not closed within 1 MiB".into(),
+                    false => "the line is longer than the limit of 1 MiB".into(),
                 });
             }
-            match result {
-                ReadRecordResult::Record | ReadRecordResult::End => break,
-                ReadRecordResult::OutputFull => record.bytes.resize(2 * written + 256, 0),
-                ReadRecordResult::OutputEndsFull => record.ends.resize(2 * record.len + 16, 0),
-                ReadRecordResult::InputEmpty if at_end => {
-                    return Err("a quote opens here and is never closed".into());
-                }
-                ReadRecordResult::InputEmpty => {}
+            if end.is_some() {
+                break;
             }
         }
-        self.lines.count(&self.raw);
-        if self.lines.ended > record.line && !quotes_enclose_cells(&self.raw, self.separator) {
+        // Two stray quotes would merge the rows between them.
+        if splitter.spans_lines && splitter.has_text_after_quote {
             return Err("a quote opens here and swallows the next line; close or remove it".into());
+        }
+        if shifts_to_kanji(&record.bytes) {
+            return Err(
+                "the text is in ISO-2022-JP; say so with `encoding(\"iso-2022-jp\")`".into()
+            );
         }
         Ok(true)
     }
-
-    /// Moves to the first byte of the next row; false at the end of the file.
-    fn skip_line_ends(&mut self) -> std::io::Result<bool> {
-        loop {
-            match self.input.fill_buf()?.first() {
-                None => return Ok(false),
-                Some(&byte @ (b'\r' | b'\n')) => self.lines.count(&[byte]),
-                Some(_) => return Ok(true),
-            }
-            self.input.consume(1);
-        }
-    }
-}
-
-/// The parser lets a closing quote stand anywhere, so two stray ones would merge the rows between.
-fn quotes_enclose_cells(row: &[u8], separator: u8) -> bool {
-    let mut after_quotes = row.split(|&byte| byte == b'"').skip(2).step_by(2);
-    after_quotes.all(|outside| {
-        outside.first().is_none_or(|&next| next == separator || matches!(next, b'\r' | b'\n'))
-    })
 }
 
 /// Counts LF, CRLF and lone CR alike.
@@ -178,54 +279,8 @@ struct LineCounter {
 }
 
 impl LineCounter {
-    fn count(&mut self, bytes: &[u8]) {
-        for &byte in bytes {
-            self.ended += u64::from(byte == b'\r' || (byte == b'\n' && self.previous != b'\r'));
-            self.previous = byte;
-        }
-    }
-}
-
-fn decode(csv: &Csv) -> Result<Box<dyn Read + Send + Sync>, Box<dyn std::error::Error>> {
-    if !csv.path.metadata()?.is_file() {
-        return Err("this is not a regular file; it must be one, as it is read twice".into());
-    }
-    let mut file = File::open(&csv.path)?;
-    let mut start = Vec::new();
-    file.by_ref().take(512).read_to_end(&mut start)?;
-    file.rewind()?;
-    if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err("this is a workbook or an archive, not text; save the sheet as CSV".into());
-    }
-    if start.starts_with(b"\xff\xfe\0\0") || start.starts_with(b"\0\0\xfe\xff") {
-        return Err("UTF-32 is not supported; save the file as UTF-8".into());
-    }
-    let encoding = match &csv.encoding {
-        Some(label) => {
-            Some(Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-                format!("{label:?} is no known encoding; try one like \"windows-1252\"")
-            })?)
-        }
-        None => unmarked_utf16(&start),
-    };
-    let reader = DecodeReaderBytesBuilder::new()
-        .encoding(encoding)
-        .bom_override(true)
-        .strip_bom(true)
-        .build(file);
-    Ok(Box::new(reader))
-}
-
-/// In UTF-16 every digit and separator has a zero byte, always on the same side.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let share_of = |is_ascii: fn(&[u8]) -> bool| {
-        start.chunks_exact(2).filter(|unit| is_ascii(unit)).count() * 8 > start.len()
-    };
-    if share_of(|unit| unit[0] != 0 && unit[1] == 0) {
-        Some(UTF_16LE)
-    } else if share_of(|unit| unit[0] == 0 && unit[1] != 0) {
-        Some(UTF_16BE)
-    } else {
-        None
+    fn count(&mut self, byte: u8) {
+        self.ended += u64::from(byte == b'\r' || (byte == b'\n' && self.previous != b'\r'));
+        self.previous = byte;
     }
 }

@@ -19,7 +19,10 @@ type Convert<M> = dyn Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync;
 ///
 /// It reads the file as the run goes, so memory does not grow with the file. Rows with the same
 /// time leave in one bag, in the file's order; after 4,096 of them another round follows at that
-/// instant. If the file turns unreadable, the run ends with an error.
+/// instant. It and its clones keep to the file as it was checked: if that is rewritten or turns
+/// unreadable, the run ends with an error.
+///
+/// Its messages need not be `Debug`, and so traces cannot show them. See [`shown`](Self::shown).
 #[atomic(
     outputs(
         /// The message made from each row.
@@ -38,6 +41,8 @@ pub struct Replay<M: Clone, T: Time = f64> {
     due_at: T,
     /// The row after the due ones.
     ahead: Option<(T, M)>,
+    /// Why the first rows could not be read. It is the run that fails, as for any later row.
+    false_start: Option<DataError>,
 }
 
 impl<M: Clone, T: Time> Replay<M, T> {
@@ -54,6 +59,7 @@ impl<M: Clone, T: Time> Replay<M, T> {
             due: Vec::new(),
             due_at: T::ZERO,
             ahead: None,
+            false_start: None,
         };
         let mut rehearsal = replay.clone();
         while rehearsal.read_row()?.is_some() {}
@@ -68,6 +74,41 @@ impl<M: Clone, T: Time> Replay<M, T> {
     /// How many of them have been sent.
     pub fn sent(&self) -> u64 {
         self.sent
+    }
+
+    /// The same model, with messages that traces, the report and the console show.
+    pub fn shown(self) -> ShownReplay<M, T>
+    where
+        M: fmt::Debug,
+    {
+        ShownReplay(self)
+    }
+
+    fn start(&mut self, now: T) {
+        self.false_start = self.move_on(now).err();
+    }
+
+    fn wait(&self, now: T) -> T {
+        match self.false_start {
+            Some(_) => T::ZERO,
+            None if self.due.is_empty() => T::INFINITY,
+            None => toward(now, self.due_at),
+        }
+    }
+
+    fn due(&self, now: T) -> impl Iterator<Item = M> {
+        self.due.iter().filter(move |_| now >= self.due_at).cloned()
+    }
+
+    fn move_on(&mut self, now: T) -> Result<(), DataError> {
+        if let Some(error) = self.false_start.take() {
+            return Err(error);
+        } else if now < self.due_at {
+            return Ok(());
+        }
+        self.sent += self.due.len() as u64;
+        self.due.clear();
+        self.load_due()
     }
 
     fn read_row(&mut self) -> Result<Option<(T, M)>, DataError> {
@@ -108,28 +149,75 @@ impl<M: Clone, T: Time> Replay<M, T> {
 
 impl<M: Clone, T: Time> Atomic for Replay<M, T> {
     fn init(&mut self, cx: &mut Context<Self>) {
-        self.internal(cx);
+        self.start(cx.now());
     }
 
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
-        if self.due.is_empty() { T::INFINITY } else { toward(cx.now(), self.due_at) }
+        self.wait(cx.now())
     }
 
     fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
-        if cx.now() >= self.due_at {
-            self.due.iter().for_each(|message| out.arrival.send(message.clone()));
-        }
+        self.due(cx.now()).for_each(|message| out.arrival.send(message));
     }
 
     fn internal(&mut self, cx: &mut Context<Self>) {
-        if cx.now() < self.due_at {
-            return;
-        }
-        self.sent += self.due.len() as u64;
-        self.due.clear();
-        if let Err(error) = self.load_due() {
+        if let Err(error) = self.move_on(cx.now()) {
             cx.fail(error);
         }
+    }
+}
+
+/// A [`Replay`] whose messages traces, the report and the console show. It is made by
+/// [`Replay::shown`].
+// A port shows its messages only if the bounds of its own struct make them `Debug`.
+#[atomic(
+    outputs(
+        /// The message made from each row.
+        arrival: M
+    ),
+    time = T
+)]
+#[derive(Clone)]
+pub struct ShownReplay<M: Clone + fmt::Debug, T: Time = f64>(Replay<M, T>);
+
+impl<M: Clone + fmt::Debug, T: Time> ShownReplay<M, T> {
+    /// How many rows the file has.
+    pub fn rows(&self) -> u64 {
+        self.0.rows()
+    }
+
+    /// How many of them have been sent.
+    pub fn sent(&self) -> u64 {
+        self.0.sent
+    }
+}
+
+impl<M: Clone + fmt::Debug, T: Time> Atomic for ShownReplay<M, T> {
+    fn init(&mut self, cx: &mut Context<Self>) {
+        self.0.start(cx.now());
+    }
+
+    fn time_advance(&self, cx: &mut Context<Self>) -> T {
+        self.0.wait(cx.now())
+    }
+
+    fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
+        self.0.due(cx.now()).for_each(|message| out.arrival.send(message));
+    }
+
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        if let Err(error) = self.0.move_on(cx.now()) {
+            cx.fail(error);
+        }
+    }
+}
+
+impl<M: Clone + fmt::Debug, T: Time> fmt::Debug for ShownReplay<M, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ShownReplay")
+            .field("sent", &self.sent())
+            .field("rows", &self.rows())
+            .finish()
     }
 }
 
@@ -150,6 +238,7 @@ impl<M: Clone, T: Time> Clone for Replay<M, T> {
             arrivals: None,
             due: self.due.clone(),
             ahead: self.ahead.clone(),
+            false_start: self.false_start.clone(),
             ..*self
         }
     }

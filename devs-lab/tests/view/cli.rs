@@ -4,10 +4,12 @@ use std::fs;
 use std::process::{Command, ExitCode};
 
 use devs_core::prelude::*;
+use devs_lab::data::Replay;
 use devs_lab::trace::{Filter, Format};
 use devs_lab::{Params, Study};
 use tempfile::TempDir;
 
+use crate::data::Saved;
 use crate::models::*;
 use crate::report::{between, phases};
 
@@ -125,4 +127,17 @@ fn a_failing_replication_is_shown_up_to_its_failure() {
         assert!(between(&html, "The run failed: ", "</p>")[0].contains("worn out"));
         assert_eq!(phases(&html)[0].len(), 1 + transitions);
     }
+}
+
+#[test]
+fn a_trace_that_is_replayed_is_not_replaced() {
+    if ran_apart("a_trace_that_is_replayed_is_not_replaced") {
+        return;
+    }
+    let earlier = "time;model_id;model_name;port_name;data\n1;1;source;job;4\n";
+    let file = Saved::new(earlier);
+    let calls: Replay<()> = file.csv().replay("time", |_| Ok(())).unwrap();
+    let study = Study::new(Params::new(), move |_| Ok(calls.clone()), |_, _, _| {}).until(9.0);
+    assert_eq!(study.main_from(["--trace".as_ref(), file.path.as_os_str()]), ExitCode::FAILURE);
+    assert_eq!(fs::read_to_string(&file.path).unwrap(), earlier);
 }

@@ -8,25 +8,25 @@ use devs_core::{ExactTime, Unit};
 use devs_lab::data::{Csv, DataError, DateOrder, DecimalMark, Replay};
 use tempfile::TempDir;
 
-struct Saved {
-    path: PathBuf,
+pub(crate) struct Saved {
+    pub(crate) path: PathBuf,
     _folder: TempDir,
 }
 
 impl Saved {
-    fn new(content: impl AsRef<[u8]>) -> Self {
+    pub(crate) fn new(content: impl AsRef<[u8]>) -> Self {
         let folder = TempDir::new().unwrap();
         let path = folder.path().join("calls.csv");
         fs::write(&path, content).unwrap();
         Self { path, _folder: folder }
     }
 
-    fn csv(&self) -> Csv {
+    pub(crate) fn csv(&self) -> Csv {
         Csv::new(&self.path)
     }
 }
 
-fn play<M: Clone>(replay: Replay<M>) -> Vec<(f64, M)> {
+pub(crate) fn play<M: Clone>(replay: Replay<M>) -> Vec<(f64, M)> {
     let mut sent = Vec::new();
     let mut sim = Simulator::new(replay).unwrap();
     sim.run_until_with(1e12, |time, out| {
@@ -40,7 +40,7 @@ fn calls(csv: &Csv) -> Result<Vec<(f64, f64)>, DataError> {
     csv.replay("time", |row| row.number("service")).map(play)
 }
 
-fn times(csv: &Csv) -> Result<Vec<f64>, DataError> {
+pub(crate) fn times(csv: &Csv) -> Result<Vec<f64>, DataError> {
     let sent = play(csv.replay("time", |_| Ok(()))?);
     Ok(sent.into_iter().map(|(time, ())| time).collect())
 }
