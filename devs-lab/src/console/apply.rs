@@ -145,6 +145,8 @@ impl<M: Model> Console<M> {
     }
 
     fn start_again(&mut self) -> Outcome {
+        // A new plan, so that a data file may be edited between runs.
+        self.plan = self.study.plan()?;
         let simulator = start(&self.plan)?;
         self.log_end_of_run()?;
         (self.simulator, self.failure, self.lateness) = (simulator, None, Lateness::default());

@@ -12,6 +12,7 @@ use super::params::Point;
 use super::progress::Progress;
 use super::schedule::{Outcome, Remote, Task};
 use super::{BoxError, Metrics, Param, Params, Results, Study, StudyError, panics, stages};
+use crate::inputs::Inputs;
 
 /// The replication that a model is being built for. `T` is the model's time type.
 #[derive(Debug, Clone)]
@@ -75,6 +76,8 @@ pub(crate) struct Plan<M: Model> {
     pub(crate) design: Design,
     pub(crate) warmup: M::Time,
     pub(crate) until: M::Time,
+    /// Every replication must find the same data in a file.
+    inputs: Inputs,
 }
 
 impl<M: Model> Study<M> {
@@ -90,6 +93,7 @@ impl<M: Model> Study<M> {
         let time = |name, value| model_time(name, value).map_err(StudyError::setting);
         Ok(Plan {
             study: self.clone(),
+            inputs: Inputs::default(),
             warmup: time("`warmup`", settings.warmup)?,
             until: time("`until`", settings.horizon())?,
             design: Design { points: params.points(), params, settings },
@@ -142,6 +146,7 @@ impl<M: Model> Plan<M> {
 
     /// The kernel's builder for one replication, with its model built and its streams seeded.
     pub(crate) fn builder(&self, run: &Run<M::Time>) -> Result<Builder<M>, BoxError> {
+        let _watch = self.inputs.watch();
         let builder = Simulator::builder((self.study.build)(run)?);
         let builder = self.study.configure.iter().fold(builder, |builder, f| f(builder, run));
         Ok(builder.seed(run.seed).replication(run.replication))
@@ -184,6 +189,7 @@ impl<M: Model> Plan<M> {
 
     /// Runs one replication. Nothing that the model does escapes as a panic.
     pub(crate) fn replicate(&self, task: Task) -> Outcome {
+        let _watch = self.inputs.watch();
         panics::catch(|| self.simulate(task).map_err(|error| with_causes(&*error)))?
     }
 

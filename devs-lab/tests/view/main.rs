@@ -3,6 +3,9 @@
 mod browser;
 mod cli;
 mod data;
+mod data_changes;
+mod data_rows;
+mod data_times;
 mod files;
 mod graph;
 mod memory;
