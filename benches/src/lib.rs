@@ -3,6 +3,9 @@
 pub mod client_server;
 pub mod devstone;
 pub mod gpt;
+pub mod jackson;
+pub mod life;
+pub mod named;
 pub mod phold;
 pub mod ring;
 pub mod timing;
@@ -56,6 +59,9 @@ pub fn workloads() -> Vec<Workload> {
     all.extend(ring::workloads());
     all.extend(phold::workloads());
     all.push(client_server::workload());
+    all.extend(named::workloads());
+    all.extend(jackson::workloads());
+    all.extend(life::workloads());
     all.extend(devstone::workloads());
     all
 }

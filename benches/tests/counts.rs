@@ -1,7 +1,7 @@
 //! The workloads give the counts that theory and other engines give, and allocate nothing.
 
 use devs_benches::devstone::{Kind, prepare};
-use devs_benches::{client_server, gpt, phold, ring};
+use devs_benches::{client_server, gpt, jackson, life, named, phold, ring};
 use devs_core::prelude::*;
 
 #[test]
@@ -102,4 +102,21 @@ fn a_steady_state_allocates_nothing() {
         assert_eq!(allocations_after_warm_up(bursts(), 5.0), 0);
         assert_eq!(allocations_after_warm_up(bursts().classic(), 5.0), 0);
     }
+}
+
+#[test]
+fn named_lines_and_life_agree_with_their_hand_written_loops() {
+    for &(stages, ours) in named::LINES {
+        assert_eq!(ours(200.0)(), named::by_hand(stages, 200.0)());
+    }
+    assert_eq!(life::ours(40, 60)(), life::by_hand(40, 60)());
+}
+
+#[test]
+fn jackson_agrees_with_its_hand_written_loop_and_with_theory() {
+    let (ours, by_hand) = (jackson::ours(50, 4e3)(), jackson::by_hand(50, 4e3)());
+    assert_eq!(ours.0, by_hand.0);
+    assert!((ours.1 / by_hand.1 - 1.0).abs() < 1e-9, "{ours:?} against {by_hand:?}");
+    // Five visits to an M/M/2 queue, each of 1 / (1 − ρ²).
+    assert!((ours.1 / (5.0 / (1.0 - 0.7 * 0.7)) - 1.0).abs() < 0.03, "{ours:?}");
 }
