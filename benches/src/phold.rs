@@ -1,7 +1,6 @@
 //! PHOLD: a process holds each message for an exponential time, then sends it to a random process.
 //!
-//! Coupling every process to every other would take a table of n² entries, so messages cross a hub,
-//! which costs a second, zero-delay round. Time is exact, so that both versions count alike.
+//! Time is exact, so that both versions count alike.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,7 +20,7 @@ pub fn draw(rng: &mut SplitMix64, processes: usize) -> (u64, usize) {
     (hold, (((rng.bits() >> 32) * processes as u64) >> 32) as usize)
 }
 
-#[atomic(inputs(message: ()), outputs(to: usize), time = ExactTime)]
+#[atomic(inputs(message: ()), outputs(message: [()]), time = ExactTime)]
 pub struct Process {
     rng: SplitMix64,
     processes: usize,
@@ -49,7 +48,7 @@ impl Atomic for Process {
     }
 
     fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
-        out.to.extend(self.held.last().map(|held| held.1));
+        out.message.extend(self.held.last().map(|held| (held.1, ())));
     }
 
     fn internal(&mut self, _: &mut Context<Self>) {
@@ -64,44 +63,15 @@ impl Atomic for Process {
     }
 }
 
-#[atomic(inputs(to: usize), outputs(message: [()]), time = ExactTime)]
-pub struct Hub {
-    targets: Vec<usize>,
-}
-
-impl Atomic for Hub {
-    fn time_advance(&self, _: &mut Context<Self>) -> ExactTime {
-        if self.targets.is_empty() { ExactTime::INFINITY } else { ExactTime::ZERO }
-    }
-
-    fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
-        self.targets.iter().for_each(|&target| out.message.send(target, ()));
-    }
-
-    fn internal(&mut self, _: &mut Context<Self>) {
-        self.targets.clear();
-    }
-
-    fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
-        input.to.drain().for_each(|target| self.targets.push(target));
-        Schedule::Reset
-    }
-}
-
 coupled! {
-    pub struct Phold { processes: Vec<Process>, hub: Hub }
-    couplings {
-        processes[..].to -> hub.to;
-        for i in 0..processes.len() {
-            hub.message[i] -> processes[i].message;
-        }
-    }
+    pub struct Phold { processes: Vec<Process> }
+    couplings { processes[..].message[_] -> processes[_].message; }
 }
 
 pub fn model(processes: usize) -> Phold {
     let process =
         |i| Process { rng: SplitMix64(i as u64), processes, held: Vec::with_capacity(4), sent: 0 };
-    Phold { processes: (0..processes).map(process).collect(), hub: Hub { targets: Vec::new() } }
+    Phold { processes: (0..processes).map(process).collect() }
 }
 
 pub fn ours(processes: usize, seconds: u64) -> Run {

@@ -1,30 +1,31 @@
 //! The messages on one port in one round.
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
+use alloc::vec::{self, Vec};
 use core::fmt::{self, Debug};
 use core::mem;
 
 /// The messages on one port, in the order they were sent.
 ///
-/// The first message is held inline. Further ones go to a buffer that the simulator keeps, so a
-/// run allocates nothing once its bags have grown.
+/// A single message is held inline. Several go to a buffer that the simulator keeps, so a run
+/// allocates nothing once its bags have grown.
 #[derive(Clone)]
 pub struct Bag<T> {
     head: Head<T>,
-    /// The messages after the first. They count only while `head` is `Many`.
+    /// Empty unless `head` is `Spilled`.
     spill: Spill<T>,
 }
 
 /// Boxed, so that a port which never spills pays one word for it.
 pub type Spill<T> = Option<Box<Vec<T>>>;
 
-/// Saying here whether more follow lets the optimizer drop all spill code for a single `send`.
+/// Saying here where the messages are lets the optimizer drop all spill code for a single `send`.
 #[derive(Clone)]
 enum Head<T> {
     Empty,
     One(T),
-    Many(T),
+    /// There is at least one, and all are in the buffer.
+    Spilled,
 }
 
 impl<T> Bag<T> {
@@ -33,12 +34,11 @@ impl<T> Bag<T> {
     #[inline(always)]
     pub fn send(&mut self, message: T) {
         // The cold call takes values, not `self`, so that a local bag can live in registers.
-        let restart = matches!(self.head, Head::One(_));
         self.head = match mem::replace(&mut self.head, Head::Empty) {
             Head::Empty => Head::One(message),
-            Head::One(first) | Head::Many(first) => {
-                self.spill = Some(spill(self.spill.take(), restart, message));
-                Head::Many(first)
+            head => {
+                self.spill = Some(spill(self.spill.take(), head, message));
+                Head::Spilled
             }
         };
     }
@@ -46,40 +46,31 @@ impl<T> Bag<T> {
     /// The messages, by reference.
     #[inline(always)]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> + Clone {
-        self.first().into_iter().chain(self.rest())
+        self.as_slice().iter()
     }
 
     /// The messages, by value. The bag is empty afterwards, however many are taken.
     #[inline(always)]
     pub fn drain(&mut self) -> impl ExactSizeIterator<Item = T> {
-        let (first, rest) = match mem::replace(&mut self.head, Head::Empty) {
-            Head::Empty => (None, None),
-            Head::One(first) => (Some(first), None),
-            Head::Many(first) => (Some(first), self.spill.as_deref_mut().map(reversed)),
-        };
-        Drain { first, rest }
+        match mem::replace(&mut self.head, Head::Empty) {
+            Head::Empty => Drain { only: None, spilled: None },
+            Head::One(only) => Drain { only: Some(only), spilled: None },
+            Head::Spilled => {
+                Drain { only: None, spilled: self.spill.as_mut().map(|all| all.drain(..)) }
+            }
+        }
     }
 
     /// The earliest message.
     #[inline(always)]
     pub fn first(&self) -> Option<&T> {
-        match &self.head {
-            Head::Empty => None,
-            Head::One(first) | Head::Many(first) => Some(first),
-        }
+        self.as_slice().first()
     }
 
     /// The number of messages.
     #[inline(always)]
     pub fn len(&self) -> usize {
-        match self.head {
-            Head::Empty => 0,
-            Head::One(_) => 1,
-            Head::Many(_) => {
-                core::hint::cold_path();
-                1 + self.rest().len()
-            }
-        }
+        self.as_slice().len()
     }
 
     /// Whether there is no message.
@@ -89,9 +80,10 @@ impl<T> Bag<T> {
     }
 
     #[inline(always)]
-    fn rest(&self) -> &[T] {
+    fn as_slice(&self) -> &[T] {
         match (&self.head, &self.spill) {
-            (Head::Many(_), Some(rest)) => rest,
+            (Head::One(only), _) => core::slice::from_ref(only),
+            (Head::Spilled, Some(spilled)) => spilled,
             _ => &[],
         }
     }
@@ -104,7 +96,7 @@ impl<T> Bag<T> {
             return false;
         }
         self.send(message);
-        self.spill.iter_mut().for_each(|rest| rest.shrink_to(limit - 1));
+        self.spill.iter_mut().for_each(|spilled| spilled.shrink_to(limit));
         true
     }
 }
@@ -112,25 +104,18 @@ impl<T> Bag<T> {
 #[cold]
 #[inline(never)]
 #[expect(clippy::box_collection, reason = "see `Spill`")]
-fn spill<T>(buffer: Spill<T>, restart: bool, message: T) -> Box<Vec<T>> {
+fn spill<T>(buffer: Spill<T>, head: Head<T>, message: T) -> Box<Vec<T>> {
     let mut buffer = buffer.unwrap_or_default();
-    if restart {
-        buffer.clear();
+    if let Head::One(first) = head {
+        buffer.push(first);
     }
     buffer.push(message);
     buffer
 }
 
-#[inline(never)]
-fn reversed<T>(messages: &mut Vec<T>) -> &mut Vec<T> {
-    messages.reverse();
-    messages
-}
-
 struct Drain<'a, T> {
-    first: Option<T>,
-    /// In reverse, so that `pop` yields the next.
-    rest: Option<&'a mut Vec<T>>,
+    only: Option<T>,
+    spilled: Option<vec::Drain<'a, T>>,
 }
 
 impl<T> Iterator for Drain<'_, T> {
@@ -138,9 +123,9 @@ impl<T> Iterator for Drain<'_, T> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<T> {
-        match self.first.take() {
-            None => self.rest.as_mut()?.pop(),
-            first => first,
+        match self.only.take() {
+            None => self.spilled.as_mut()?.next(),
+            only => only,
         }
     }
 
@@ -155,23 +140,12 @@ impl<T> Iterator for Drain<'_, T> {
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = usize::from(self.first.is_some()) + self.rest.as_ref().map_or(0, |r| r.len());
+        let len = self.spilled.as_ref().map_or(self.only.is_some().into(), ExactSizeIterator::len);
         (len, Some(len))
     }
 }
 
 impl<T> ExactSizeIterator for Drain<'_, T> {}
-
-impl<T> Drop for Drain<'_, T> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        if mem::needs_drop::<T>()
-            && let Some(rest) = &mut self.rest
-        {
-            rest.clear();
-        }
-    }
-}
 
 impl<T> Default for Bag<T> {
     #[inline(always)]
@@ -277,50 +251,46 @@ pub trait RawBag: Default {
     fn payloads(&self) -> impl Iterator<Item = (Option<usize>, &Self::Payload)>;
 
     /// Adds `item` unless the bag is full. The limit is a reference so that only a spill reads it.
+    ///
+    /// In a lone round a second message is rare. In any other, a bag that has a buffer puts even
+    /// its first message there, which spares a branch that cannot be predicted.
     #[inline(always)]
-    fn deliver(&mut self, item: Self::Item, limit: &usize) -> bool {
+    fn deliver(&mut self, item: Self::Item, limit: &usize, is_lone: bool) -> bool {
         let bag = self.items();
-        // A vector of empty messages always has room.
-        let has_room = |rest: &Vec<_>| match size_of::<Self::Item>() {
-            0 => rest.len() + 1 < *limit,
-            _ => rest.len() < rest.capacity(),
-        };
-        match (&bag.head, &mut bag.spill) {
-            (Head::Empty, _) => bag.head = Head::One(item),
-            (Head::Many(_), Some(rest)) if has_room(rest) => rest.push(item),
-            _ => return bag.deliver_growing(item, *limit),
+        if !is_lone
+            && let Some(spilled) = &mut bag.spill
+            // A vector of empty messages always has room.
+            && spilled.len() < if size_of::<Self::Item>() == 0 { *limit } else { spilled.capacity() }
+            && !matches!(bag.head, Head::One(_))
+        {
+            spilled.push(item);
+            bag.head = Head::Spilled;
+        } else if matches!(bag.head, Head::Empty) {
+            bag.head = Head::One(item);
+        } else {
+            return bag.deliver_growing(item, *limit);
         }
         true
     }
 
     #[inline(always)]
     fn clear(&mut self) {
-        if mem::needs_drop::<Self::Item>() {
-            drop(self.items().drain());
-        } else {
-            self.items().head = Head::Empty;
+        let bag = self.items();
+        if let (Head::Spilled, Some(spilled)) = (&bag.head, &mut bag.spill) {
+            spilled.clear();
         }
+        bag.head = Head::Empty;
     }
 
-    /// Drops the messages now if that does anything, and otherwise leaves them to [`reuse`].
-    ///
-    /// [`reuse`]: Self::reuse
+    /// Overwrites a bag that is empty already. The optimizer then knows all that it holds.
     #[inline(always)]
-    fn release(&mut self) {
-        if mem::needs_drop::<Self::Item>() {
-            self.clear();
-        }
-    }
-
-    /// Empties a released bag without reading it. The optimizer then knows all that it holds.
-    #[inline(always)]
-    fn reuse(&mut self) {
+    fn assume_empty(&mut self) {
         mem::forget(mem::replace(&mut self.items().head, Head::Empty));
     }
 
     #[inline(always)]
     fn has_spilled(&mut self) -> bool {
-        matches!(self.items().head, Head::Many(_))
+        matches!(self.items().head, Head::Spilled)
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ mod text;
 
 use core::marker::PhantomData;
 
-use crate::engine::component::{Collection, Component, Single};
+use crate::engine::tree::component::{Collection, Component, Single};
 use crate::{Candidate, IndexedBag};
 
 /// What a coupling's target takes, and what the coupling gives it. As the argument of a check,

@@ -4,8 +4,10 @@ use alloc::boxed::Box;
 use alloc::string::ToString;
 use core::fmt;
 
+use devs_macros::inlined;
+
 use crate::error::Cause;
-use crate::random::{HasStream, Stream};
+use crate::random::{HasStream, Stream, StreamSlot};
 use crate::time::RawTime;
 use crate::{Atomic, HasPorts, Time};
 
@@ -15,34 +17,34 @@ pub struct Context<M: HasPorts> {
     pub(crate) last: M::Time,
     pub(crate) planned: M::Time,
     pub(crate) stream: M::Stream,
-    pub(crate) stop: bool,
     pub(crate) faults: Faults<M::Time>,
     /// Asks the default confluent transition to clear this flag and return before `external`,
     /// so that a probe can see the state in between.
     pub(crate) pause_halfway: bool,
 }
 
-/// What went wrong in one call.
+/// What one call leaves for the simulator to act on.
+#[derive(Default)]
 pub(crate) struct Faults<T> {
+    /// From [`Context::stop`].
+    pub(crate) stop: bool,
     /// From [`Context::fail`].
     pub(crate) reason: Option<Box<Cause>>,
-    /// A time advance that cannot be made. It stays a number until the run has stopped, so that
-    /// checking time advances puts no call in the event loop.
+    /// A time advance that cannot be made.
     pub(crate) advance: Option<T>,
+}
+
+impl<T> Faults<T> {
+    #[inline(always)]
+    pub(crate) fn any(&self) -> bool {
+        self.stop || self.reason.is_some() || self.advance.is_some()
+    }
 }
 
 impl<M: HasPorts> Context<M> {
     #[inline(always)]
     pub(crate) fn new(now: M::Time, last: M::Time, planned: M::Time, stream: M::Stream) -> Self {
-        Self {
-            now,
-            last,
-            planned,
-            stream,
-            stop: false,
-            faults: Faults { reason: None, advance: None },
-            pause_halfway: false,
-        }
+        Self { now, last, planned, stream, faults: Faults::default(), pause_halfway: false }
     }
 
     /// The simulated time.
@@ -77,7 +79,7 @@ impl<M: HasPorts> Context<M> {
     /// A later run goes on from there.
     #[inline(always)]
     pub fn stop(&mut self) {
-        self.stop = true;
+        self.faults.stop = true;
     }
 
     /// Ends the simulation, once this round is complete, with an [`Error`](crate::Error) that
@@ -119,5 +121,98 @@ impl<M: HasPorts> fmt::Debug for Context<M> {
             .field("elapsed", &self.elapsed())
             .field("remaining", &self.remaining())
             .finish_non_exhaustive()
+    }
+}
+
+/// What the engine keeps of an atomic's context between calls.
+pub trait Kept<M: HasPorts> {
+    fn new(cx: Context<M>) -> Self;
+    fn duplicate(&self) -> Self;
+
+    /// The time of the last transition.
+    fn last(&self) -> M::Time;
+    fn set_last(&mut self, now: M::Time);
+
+    /// The planned instant, if it is kept here too.
+    fn planned(&self) -> Option<M::Time>;
+
+    /// The context for one call, which may be made in `scratch`.
+    fn context<'a>(
+        &'a mut self,
+        scratch: &'a mut Option<Context<M>>,
+        now: M::Time,
+        planned: M::Time,
+    ) -> &'a mut Context<M>;
+}
+
+pub(crate) type KeptBy<M> = <<M as HasPorts>::Stream as StreamSlot>::Kept<M>;
+
+/// All that an atomic without a stream needs. Its context is made for each call, in registers.
+pub struct LastTime<T>(T);
+
+#[inlined]
+impl<M: HasPorts<Stream = ()>> Kept<M> for LastTime<M::Time> {
+    fn new(cx: Context<M>) -> Self {
+        Self(cx.last)
+    }
+
+    fn duplicate(&self) -> Self {
+        Self(self.0)
+    }
+
+    fn last(&self) -> M::Time {
+        self.0
+    }
+
+    fn set_last(&mut self, now: M::Time) {
+        self.0 = now;
+    }
+
+    fn planned(&self) -> Option<M::Time> {
+        None
+    }
+
+    fn context<'a>(
+        &'a mut self,
+        scratch: &'a mut Option<Context<M>>,
+        now: M::Time,
+        planned: M::Time,
+    ) -> &'a mut Context<M> {
+        scratch.insert(Context::new(now, self.0, planned, ()))
+    }
+}
+
+/// An atomic with a stream keeps its whole context, so that the stream lies beside its bags and
+/// never moves.
+#[inlined]
+impl<M: HasPorts> Kept<M> for Context<M> {
+    fn new(cx: Self) -> Self {
+        cx
+    }
+
+    fn duplicate(&self) -> Self {
+        Self::new(self.now, self.last, self.planned, self.stream.clone())
+    }
+
+    fn last(&self) -> M::Time {
+        self.last
+    }
+
+    fn set_last(&mut self, now: M::Time) {
+        self.last = now;
+    }
+
+    fn planned(&self) -> Option<M::Time> {
+        Some(self.planned)
+    }
+
+    fn context<'a>(
+        &'a mut self,
+        _: &'a mut Option<Self>,
+        now: M::Time,
+        planned: M::Time,
+    ) -> &'a mut Self {
+        (self.now, self.planned) = (now, planned);
+        self
     }
 }

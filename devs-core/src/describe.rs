@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::Port;
-use crate::engine::tour::Part;
+use crate::engine::walks::tour::Part;
 use crate::names::short_type_name;
 
 /// The tree of a model with its ports and couplings; from
@@ -52,6 +52,7 @@ pub struct ModelInfo {
     inputs: &'static [Port],
     outputs: &'static [Port],
     couplings: Vec<Coupling>,
+    unlisted: u64,
 }
 
 impl ModelInfo {
@@ -125,6 +126,14 @@ impl ModelInfo {
     #[must_use]
     pub fn couplings(&self) -> &[Coupling] {
         &self.couplings
+    }
+
+    /// How many of its couplings are not among [`couplings`](Self::couplings). An addressed coupling
+    /// that joins more than a million pairs, as anyone to anyone does among more than a thousand,
+    /// is listed only from the first element of its source.
+    #[must_use]
+    pub fn unlisted_couplings(&self) -> u64 {
+        self.unlisted
     }
 }
 
@@ -251,6 +260,9 @@ impl fmt::Display for Description {
                     Some(Translation::Filter) => " (filtered)",
                 };
                 writeln!(f, "{indent}  {kind:3} {source} -> {target}{note}")?;
+            }
+            if model.unlisted > 0 {
+                writeln!(f, "{indent}  and {} more couplings", model.unlisted)?;
             }
         }
         Ok(())

@@ -37,7 +37,7 @@ pub enum ErrorKind {
     InvalidTime,
     /// A model or an observer stopped the rounds before an injection, which was not made.
     Interrupted,
-    /// A message went to an index that nothing is coupled to.
+    /// A message went to an index that nothing is coupled to, or to an element that does not exist.
     UncoupledIndex,
     /// More rounds at one instant than [`Builder::max_rounds`](crate::Builder::max_rounds).
     RoundLimit,
@@ -54,12 +54,13 @@ pub enum ErrorKind {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Cause {
+pub(crate) enum Cause {
     BadTimeAdvance(String),
     TimeOverflow(String),
     InvalidTime { action: &'static str, time: String },
     Interrupted { time: String },
     UncoupledIndex { port: &'static str, index: usize },
+    NoElement { component: &'static str, element: usize },
     RoundLimit(u64),
     MessageLimit { port: &'static str, limit: usize },
     DepthLimit(usize),
@@ -100,7 +101,7 @@ impl Error {
             Cause::TimeOverflow(_) => ErrorKind::TimeOverflow,
             Cause::InvalidTime { .. } => ErrorKind::InvalidTime,
             Cause::Interrupted { .. } => ErrorKind::Interrupted,
-            Cause::UncoupledIndex { .. } => ErrorKind::UncoupledIndex,
+            Cause::UncoupledIndex { .. } | Cause::NoElement { .. } => ErrorKind::UncoupledIndex,
             Cause::RoundLimit(_) => ErrorKind::RoundLimit,
             Cause::MessageLimit { .. } => ErrorKind::MessageLimit,
             Cause::DepthLimit(_) | Cause::TooManyAtomics => ErrorKind::SizeLimit,
@@ -142,6 +143,12 @@ impl fmt::Display for Cause {
             ),
             Self::UncoupledIndex { port, index } => {
                 write!(f, "a message went to `{port}[{index}]`, which nothing is coupled to")
+            }
+            Self::NoElement { component, element } => {
+                write!(
+                    f,
+                    "a message was addressed to `{component}[{element}]`, which does not exist"
+                )
             }
             Self::RoundLimit(limit) => write!(
                 f,

@@ -124,7 +124,7 @@ pub use builder::Builder;
 pub use context::Context;
 pub use describe::{Coupling, CouplingKind, Description, Endpoint, ModelInfo, Translation};
 pub use devs_macros::{atomic, interface};
-pub use engine::select::Candidate;
+pub use engine::walks::select::Candidate;
 pub use error::{Error, ErrorKind};
 pub use model::{Atomic, HasPorts, Model, Schedule};
 pub use observer::{Observer, Snapshot, Transition};

@@ -2,7 +2,7 @@
 
 use core::fmt::Debug;
 
-use crate::engine::node::Node;
+use crate::engine::tree::node::Node;
 use crate::random::StreamSlot;
 use crate::{Context, Ports, Time};
 

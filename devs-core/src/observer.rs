@@ -9,7 +9,8 @@ use crate::{Message, Time};
 ///
 /// Attach one with [`Builder::observer`](crate::Builder::observer). Calls are statically
 /// dispatched, and a simulator without an observer contains none of this code. A pair of
-/// observers, an `Option` of one and a `&mut` to one are observers too.
+/// observers, an `Option` of one and a `&mut` to one are observers too; with `None`, a run is about as
+/// fast as without an observer.
 ///
 /// A round calls `sent` for each message of each imminent model; then, for each model that makes
 /// a transition, `received` for each of its messages, `before` and `after`; then `end_round`.
@@ -37,6 +38,16 @@ use crate::{Message, Time};
 pub trait Observer<T: Time> {
     #[doc(hidden)]
     const PRESENT: bool = true;
+
+    /// False if [`__is_present`](Self::__is_present) may be.
+    #[doc(hidden)]
+    const __ALWAYS_PRESENT: bool = Self::PRESENT;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __is_present(&self) -> bool {
+        Self::PRESENT
+    }
 
     /// The initial state of each atomic, once, when the simulator is built.
     fn start(&mut self, model: &Snapshot<'_, T>) {}
@@ -91,16 +102,37 @@ macro_rules! forward {
 
 impl<T: Time, O: Observer<T>> Observer<T> for &mut O {
     const PRESENT: bool = O::PRESENT;
+    const __ALWAYS_PRESENT: bool = O::__ALWAYS_PRESENT;
+
+    #[inline(always)]
+    fn __is_present(&self) -> bool {
+        (**self).__is_present()
+    }
+
     forward!(self, Some(&mut **self));
 }
 
 impl<T: Time, O: Observer<T>> Observer<T> for Option<O> {
     const PRESENT: bool = O::PRESENT;
+    const __ALWAYS_PRESENT: bool = false;
+
+    #[inline(always)]
+    fn __is_present(&self) -> bool {
+        self.as_ref().is_some_and(O::__is_present)
+    }
+
     forward!(self, self.as_mut());
 }
 
 impl<T: Time, A: Observer<T>, B: Observer<T>> Observer<T> for (A, B) {
     const PRESENT: bool = A::PRESENT || B::PRESENT;
+    const __ALWAYS_PRESENT: bool = A::__ALWAYS_PRESENT || B::__ALWAYS_PRESENT;
+
+    #[inline(always)]
+    fn __is_present(&self) -> bool {
+        self.0.__is_present() || self.1.__is_present()
+    }
+
     forward!(self, Some(&mut self.0), Some(&mut self.1));
 }
 

@@ -16,20 +16,22 @@ pub use crate::bag::{RawBag, Spill};
 pub use crate::checks::{
     choose, collection, couple, couple_filter, couple_with, indexed, offer, single, translate,
 };
-pub use crate::engine::bus::Bus;
-pub use crate::engine::component::Component;
-pub use crate::engine::hop::{Hop, Reach, Tap, open, seal, share, shared, tap};
-pub use crate::engine::leaf::{Leaf, Plain};
-pub use crate::engine::links::Links;
-pub use crate::engine::network::Network;
-pub use crate::engine::plan::Plan;
+pub use crate::engine::couplings::declared::{ComponentInfo, CouplingInfo, EndInfo, Pick, Select};
+pub use crate::engine::couplings::plan::Plan;
+pub use crate::engine::couplings::table::Table;
+pub use crate::engine::nodes::atomic::AtomicNode;
+pub use crate::engine::nodes::behaviour::Plain;
 pub use crate::engine::ports::{
-    Envelope, HasPort, Input, MessageVisitor, Name, Output, ProbeName, RawPorts, Side, Sink, port,
+    HasPort, Input, MessageVisitor, Name, Output, PortValue, ProbeName, RawPorts, Side, Sink, port,
 };
-pub use crate::engine::wiring::{
-    Action, Child, ComponentInfo, CouplingInfo, EndInfo, PlaceOf, Select, Sent, Slot, TimeOf, Walk,
+pub use crate::engine::routing::message::{Handle, handle, open, seal, share, shared};
+pub use crate::engine::tree::component::Component;
+pub use crate::engine::tree::node::Outlet;
+pub use crate::engine::tree::wiring::{
+    Action, Arrivals, Child, CoupledNode, PlaceOf, Routing, Search, Sent, Slot, TimeOf, Walk,
     Wiring,
 };
+pub use crate::engine::walks::round::Active;
 pub use crate::optional::{NotRead, NotShown, Read, ReadUnit, Show, debug_ports};
 pub use crate::random::OwnStream;
 pub use crate::{Atomic, Bag, Candidate, HasPorts, IndexedBag, Model, Port, Translation};

@@ -5,7 +5,7 @@ mod probing;
 
 use core::fmt::Debug;
 
-use crate::engine::leaf::Leaf;
+use crate::engine::nodes::atomic::AtomicNode;
 use crate::{Atomic, Bag, Context, HasPorts, Model};
 
 pub use outputs::ProbedOutputs;
@@ -141,5 +141,5 @@ impl<M: Atomic, P: Probe<M>> HasPorts for Probed<M, P> {
 }
 
 impl<M: Atomic, P: Probe<M>> Model for Probed<M, P> {
-    type Node = Leaf<Self, Probing<M::Time, P::BeforeExternal>>;
+    type Node = AtomicNode<Self, Probing<M::Time, P::BeforeExternal>>;
 }

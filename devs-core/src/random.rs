@@ -1,10 +1,12 @@
 //! One independent random stream for each model that asks for it.
 
-use alloc::boxed::Box;
 use core::convert::Infallible;
 
 use rand::{SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::context::{Kept, LastTime};
+use crate::{Context, HasPorts};
 
 /// A model's random stream: a [`rand::Rng`], so any distribution of `rand_distr` can draw from it.
 ///
@@ -67,23 +69,35 @@ impl TryRng for Stream {
     }
 }
 
-/// What an atomic keeps for randomness: an [`OwnStream`], or nothing.
+/// What an atomic has for randomness: an [`OwnStream`], or nothing.
 pub trait StreamSlot: Clone + Default {
+    type Kept<M: HasPorts<Stream = Self>>: Kept<M>;
+
     fn seeded(seed: u64, replication: u64, path: &str) -> Self;
 }
 
 impl StreamSlot for () {
+    type Kept<M: HasPorts<Stream = Self>> = LastTime<M::Time>;
+
     fn seeded(_: u64, _: u64, _: &str) {}
 }
 
-/// It moves into the context of each transition. Being boxed, it is one word to move, and lending
-/// it to a distribution does not force the rest of the context out of registers.
-#[derive(Clone, Default)]
-pub struct OwnStream(Option<Box<Stream>>);
+/// The stream of an atomic that is `random`.
+#[derive(Clone)]
+pub struct OwnStream(Stream);
+
+/// For a node that is not built yet.
+impl Default for OwnStream {
+    fn default() -> Self {
+        Self(Stream(Xoshiro256PlusPlus::from_seed([1; 32])))
+    }
+}
 
 impl StreamSlot for OwnStream {
+    type Kept<M: HasPorts<Stream = Self>> = Context<M>;
+
     fn seeded(seed: u64, replication: u64, path: &str) -> Self {
-        Self(Some(Box::new(Stream::new(seed, replication, path))))
+        Self(Stream::new(seed, replication, path))
     }
 }
 
@@ -99,6 +113,6 @@ pub trait HasStream<M> {
 impl<M> HasStream<M> for OwnStream {
     #[inline(always)]
     fn stream(&mut self) -> &mut Stream {
-        self.0.as_mut().expect("only `output`, which cannot draw, has no stream")
+        &mut self.0
     }
 }

@@ -1,15 +1,17 @@
 //! Running a model.
 
 use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 
-use crate::engine::agenda::planned_time;
-use crate::engine::bus::Culprit;
-use crate::engine::node::Node;
+use crate::engine::agenda::Agenda;
 use crate::engine::ports::RawPorts;
-use crate::engine::run::{Engine, Machine, Top};
-use crate::engine::tour::{Site, Visitor, tour};
+use crate::engine::run::{Engine, blame};
+use crate::engine::walks::tour::{Site, Tourable, Visitor};
+use crate::engine::walks::watchdog::Culprit;
 use crate::error::Cause;
+use crate::names::top_name;
 use crate::time::RawTime;
 use crate::{Builder, Description, Error, Model, Observer, Snapshot, Time};
 
@@ -34,7 +36,10 @@ pub enum Stop {
 /// It is `Send` when the model, its messages and the observer are, and `Clone` when the model,
 /// its input messages and the observer are. A clone goes on exactly as the original does.
 pub struct Simulator<M: Model, O = ()> {
-    engine: Engine<M, O>,
+    engine: Engine<M>,
+    observer: O,
+    /// Each atomic's path; empty until there is an observer.
+    paths: Vec<String>,
     /// The error that finished the simulation.
     failure: Option<Error>,
 }
@@ -56,19 +61,15 @@ impl<M: Model> Simulator<M> {
 }
 
 impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
-    pub(crate) fn start(mut engine: Engine<M, O>) -> Self {
-        if O::PRESENT {
-            let Engine { machine, small, large, selection } = &mut engine;
-            let Machine { model, top, observer, paths, now, .. } = machine;
-            let (large, waiting) = (large.as_ref(), &selection.waiting);
-            let planned = |id| planned_time(small, large, waiting, *now, id);
-            let visit = |snapshot: &Snapshot<'_, M::Time>| {
+    pub(crate) fn start(engine: Engine<M>, mut observer: O) -> Self {
+        let mut paths = Vec::new();
+        if O::PRESENT && observer.__is_present() {
+            inspect(&engine, &mut |snapshot| {
                 paths.push(snapshot.path().into());
                 observer.start(snapshot);
-            };
-            tour(&top.node, model, &mut Inspector { now: *now, planned, visit });
+            });
         }
-        Self { engine, failure: None }
+        Self { engine, observer, paths, failure: None }
     }
 
     /// Makes the next round, if one is planned, and returns [`Stop::Stepped`].
@@ -168,20 +169,19 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
         }
         if self.drive(time, false, on_output)?.is_some() {
             let cause = Cause::Interrupted { time: format!("{time}") };
-            return Err(self.engine.machine.blame(Culprit::Top, cause));
+            return Err(self.error(Culprit::Top, cause));
         }
         self.set_clock(time);
-        let machine = &mut self.engine.machine;
-        fill(&mut machine.injected);
-        if machine.injected.holds_any() {
-            machine.rounds = 0;
+        fill(&mut self.engine.injected);
+        if self.engine.injected.holds_any() {
+            self.engine.clock.rounds = 0;
         }
         Ok(())
     }
 
     /// The simulated time.
     pub fn now(&self) -> M::Time {
-        self.engine.machine.now
+        self.engine.clock.now
     }
 
     /// The time of the next round; infinity if nothing is planned.
@@ -191,41 +191,37 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
 
     /// The model, in its present state.
     pub fn model(&self) -> &M {
-        &self.engine.machine.model
+        &self.engine.model
     }
 
     /// Ends the simulation and gives the model back.
     pub fn into_model(self) -> M {
-        self.engine.machine.model
+        self.engine.model
     }
 
     /// The observer.
     pub fn observer(&self) -> &O {
-        &self.engine.machine.observer
+        &self.observer
     }
 
     /// The observer, to change or to flush.
     pub fn observer_mut(&mut self) -> &mut O {
-        &mut self.engine.machine.observer
+        &mut self.observer
     }
 
     /// Ends the simulation and gives the model and the observer back.
     pub fn into_parts(self) -> (M, O) {
-        (self.engine.machine.model, self.engine.machine.observer)
+        (self.engine.model, self.observer)
     }
 
     /// Calls `visit` with the present state of every atomic, in depth-first declaration order.
-    pub fn inspect(&self, visit: impl FnMut(&Snapshot<'_, M::Time>)) {
-        let Machine { model, top, now, .. } = &self.engine.machine;
-        let Engine { small, large, selection, .. } = &self.engine;
-        let planned = |id| planned_time(small, large.as_ref(), &selection.waiting, *now, id);
-        tour(&top.node, model, &mut Inspector { now: *now, planned, visit });
+    pub fn inspect(&self, mut visit: impl FnMut(&Snapshot<'_, M::Time>)) {
+        inspect(&self.engine, &mut visit);
     }
 
     /// The model's tree, ports and couplings, with every `for`, `if` and `[..]` worked out.
     pub fn describe(&self) -> Description {
-        let Machine { model, top, .. } = &self.engine.machine;
-        Description::of(&top.node, model, self.engine.selection.all_classic)
+        Description::of(&self.engine, self.engine.control.classic.all)
     }
 
     /// Makes rounds before `bound`. Returns `None` when there are no more of them.
@@ -238,41 +234,57 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
         if let Some(error) = &self.failure {
             return Err(error.clone());
         }
+        let Self { engine, observer, paths, .. } = self;
+        // An `Option` may have been given its observer since the start.
+        if O::PRESENT && observer.__is_present() && paths.is_empty() {
+            inspect(engine, &mut |snapshot| paths.push(snapshot.path().into()));
+        }
         loop {
-            if let Some(stop) = self.engine.machine.ledger.stop.take() {
+            if let Some(stop) = engine.control.watchdog.stop.take() {
                 return Ok(Some(stop));
             }
-            if !self.engine.advance(bound, once) {
+            if !engine.advance(bound, once, observer, paths) {
                 return Ok(None);
             }
-            let machine = &mut self.engine.machine;
-            if machine.top.outputs.holds_any() {
-                on_output(machine.now, &mut machine.top.outputs);
-                machine.top.outputs.clear();
+            let (outputs, watchdog) = (&mut engine.tree.exit, &mut engine.control.watchdog);
+            if outputs.holds_any() {
+                on_output(engine.clock.now, outputs);
+                outputs.clear();
             }
-            if machine.ledger.fault.is_some() || machine.ledger.bad_advance.is_some() {
+            if watchdog.fault.is_some() || watchdog.bad_advance.is_some() {
                 return Err(self.fail());
             }
             if once {
-                return Ok(Some(machine.ledger.stop.take().unwrap_or(Stop::Stepped)));
+                return Ok(Some(watchdog.stop.take().unwrap_or(Stop::Stepped)));
             }
         }
     }
 
     #[cold]
+    #[inline(never)]
     fn fail(&mut self) -> Error {
-        let machine = &mut self.engine.machine;
-        if let Some((atomic, advance)) = machine.ledger.bad_advance {
-            machine.ledger.record(Some(atomic), Cause::bad_advance(M::Time::from_key(advance)));
+        let watchdog = &mut self.engine.control.watchdog;
+        if let Some((atomic, advance)) = watchdog.bad_advance {
+            watchdog.fail(Culprit::Atomic(atomic), Cause::bad_advance(M::Time::from_key(advance)));
         }
-        let (culprit, cause) = machine.ledger.fault.take().expect("the caller saw a fault");
-        self.failure.insert(machine.blame(culprit, cause)).clone()
+        let (culprit, cause) = watchdog.fault.take().expect("the caller saw a fault");
+        let error = self.error(culprit, cause);
+        self.failure.insert(error).clone()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn error(&self, culprit: Culprit, cause: Cause) -> Error {
+        let suspects = &self.engine.control.watchdog.suspects;
+        let (path, involved) = blame(&self.engine, (culprit, &cause), suspects);
+        let path = path.as_deref().unwrap_or(top_name(M::shown_type()));
+        Error::new(cause, path, self.now()).involving(involved)
     }
 
     fn set_clock(&mut self, time: M::Time) {
-        let machine = &mut self.engine.machine;
-        if time > machine.now {
-            (machine.now, machine.rounds) = (time, 0);
+        let clock = &mut self.engine.clock;
+        if time > clock.now {
+            (clock.now, clock.rounds) = (time, 0);
         }
     }
 
@@ -288,40 +300,35 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
     #[cold]
     fn invalid_time(&self, time: M::Time, action: &'static str) -> Error {
         let cause = Cause::InvalidTime { action, time: format!("{time}") };
-        self.engine.machine.blame(Culprit::Top, cause)
+        self.error(Culprit::Top, cause)
     }
 }
 
-struct Inspector<T, P, V> {
-    now: T,
-    planned: P,
-    visit: V,
+fn inspect<M: Model>(engine: &Engine<M>, visit: &mut dyn FnMut(&Snapshot<'_, M::Time>)) {
+    engine.tour(&mut Inspector { now: engine.clock.now, agenda: &engine.control.agenda, visit });
 }
 
-impl<T: Time, P: FnMut(usize) -> T, V: FnMut(&Snapshot<'_, T>)> Visitor<T> for Inspector<T, P, V> {
-    fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: T) {
-        let planned = (self.planned)(number);
+struct Inspector<'a, T> {
+    now: T,
+    agenda: &'a Agenda,
+    visit: &'a mut dyn FnMut(&Snapshot<'_, T>),
+}
+
+impl<T: Time> Visitor for Inspector<'_, T> {
+    fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: u64) {
+        let [last, planned] = [last, self.agenda.planned(number, self.now.key())].map(T::from_key);
         (self.visit)(&Snapshot { number, path: site.path, state, now: self.now, last, planned });
     }
 }
 
 impl<M: Model<Inputs: Clone> + Clone, O: Clone> Clone for Simulator<M, O> {
     fn clone(&self) -> Self {
-        let Engine { machine, selection, small, large } = &self.engine;
-        let mut node = M::Node::blank();
-        node.copy_from(&machine.top.node);
-        let machine = Machine {
-            model: machine.model.clone(),
-            top: Top::new(node),
-            now: machine.now,
-            rounds: machine.rounds,
-            injected: machine.injected.clone(),
-            ledger: machine.ledger.clone(),
-            observer: machine.observer.clone(),
-            paths: machine.paths.clone(),
-        };
-        let (selection, small, large) = (selection.clone(), small.clone(), large.clone());
-        Self { engine: Engine { machine, selection, small, large }, failure: self.failure.clone() }
+        Self {
+            engine: self.engine.clone(),
+            observer: self.observer.clone(),
+            paths: self.paths.clone(),
+            failure: self.failure.clone(),
+        }
     }
 }
 

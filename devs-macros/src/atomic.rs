@@ -47,7 +47,7 @@ fn generate(subject: &Subject, arguments: &Arguments) -> TokenStream {
     let stream = if *random { quote!(__devs::OwnStream) } else { quote!(()) };
     // A generic model's `impl Atomic` may have bounds of its own. For any other, a missing impl is
     // best reported here, once.
-    let leaf = quote!(__devs::Leaf<Self, __devs::Plain>);
+    let leaf = quote!(__devs::AtomicNode<Self, __devs::Plain>);
     let (behaves, node) = if subject.is_generic() {
         (quote!(Self: __devs::Atomic), leaf)
     } else {

@@ -4,6 +4,7 @@ mod arguments;
 mod atomic;
 mod coupled;
 mod diagnostics;
+mod inlined;
 mod interface;
 mod ports;
 mod subject;
@@ -44,4 +45,11 @@ pub fn interface(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn coupled(input: TokenStream) -> TokenStream {
     coupled::expand(input.into()).into()
+}
+
+/// Inlines a function, or those of an `impl`, into the event loop. Only for `devs-core`.
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn inlined(_: TokenStream, item: TokenStream) -> TokenStream {
+    inlined::expand(item.into()).into()
 }

@@ -6,8 +6,8 @@
 use core::marker::PhantomData;
 
 use super::text::{Text, contains, distance, same};
-use crate::engine::component::Component;
 use crate::engine::ports::{RawPorts, key};
+use crate::engine::tree::component::Component;
 use crate::time::RawTime;
 use crate::{Atomic, ExactTime, HasPorts, Port};
 

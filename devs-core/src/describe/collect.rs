@@ -4,15 +4,17 @@ use alloc::vec::Vec;
 use core::fmt::Debug;
 
 use super::{Coupling, CouplingKind, Description, Endpoint, ModelInfo};
-use crate::Model;
-use crate::engine::links::Links;
-use crate::engine::tour::{Site, Visitor, tour};
-use crate::engine::wiring::{CouplingInfo, EndInfo};
+use crate::engine::couplings::declared::{CouplingInfo, EndInfo, Link, Pick};
+use crate::engine::couplings::table::Table;
+use crate::engine::walks::tour::{Site, Tourable, Visitor};
+
+/// The most pairs that are listed for one addressed coupling from every source.
+const MAX_PAIRS: u64 = 1_000_000;
 
 impl Description {
-    pub(crate) fn of<M: Model>(node: &M::Node, model: &M, all_classic: bool) -> Self {
+    pub(crate) fn of(model: &dyn Tourable, all_classic: bool) -> Self {
         let mut collector = Collector { models: Vec::new(), open: Vec::new(), all_classic };
-        tour(node, model, &mut collector);
+        model.tour(&mut collector);
         Self { models: collector.models }
     }
 }
@@ -42,28 +44,97 @@ impl Collector {
             inputs: site.outline.inputs,
             outputs: site.outline.outputs,
             couplings: Vec::new(),
+            unlisted: 0,
         });
         position
     }
 
-    /// The ports that one end of one link stands for: none, one, or all of a collection's.
-    fn ends(&self, owner: usize, end: &EndInfo, element: usize, index: usize) -> Vec<Endpoint> {
-        let at =
-            |model| Endpoint { model, port: end.port, index: end.picks_index.then_some(index) };
-        let Some(component) = end.component else { return alloc::vec![at(owner)] };
-        let rank = |child: usize| {
-            let part = self.models[child].part;
-            (part.component, if end.picks_element { part.element.unwrap_or(0) } else { element })
+    /// The models that one end stands for: none, one, or all of a collection's.
+    fn models_at<'a>(
+        &'a self,
+        owner: &'a usize,
+        end: &EndInfo,
+        element: Option<usize>,
+    ) -> &'a [usize] {
+        let Some(component) = end.component else { return core::slice::from_ref(owner) };
+        let rank = |child: &usize| {
+            let part = self.models[*child].part;
+            (part.component, element.and(part.element))
         };
-        let children = &self.models[owner].children;
-        let first = children.partition_point(|&child| rank(child) < (component, element));
-        let matching = children[first..].iter().take_while(|&&c| rank(c) == (component, element));
-        matching.map(|&child| at(child)).collect()
+        let children = &self.models[*owner].children;
+        let first = children.partition_point(|child| rank(child) < (component, element));
+        let end = children.partition_point(|child| rank(child) <= (component, element));
+        &children[first..end]
+    }
+
+    /// Lists the pairs of ports that a coupling joins, and returns how many more there are.
+    fn list(
+        &self,
+        owner: usize,
+        info: &CouplingInfo,
+        links: &[Link],
+        made: &mut Vec<Coupling>,
+    ) -> u64 {
+        let CouplingInfo { from, to, translation, .. } = info;
+        let kind = match (from.component, to.component) {
+            (None, _) => CouplingKind::ExternalInput,
+            (_, None) => CouplingKind::ExternalOutput,
+            _ => CouplingKind::Internal,
+        };
+        // An address is the number of an element that is there. Between two indexed ports it is
+        // any number, as it is for whole ports.
+        let addressed = [to, from].into_iter().find(|end| end.element == Pick::Address);
+        let addresses: Vec<_> = addressed.map_or(alloc::vec![None], |end| {
+            self.models_at(&owner, end, None)
+                .iter()
+                .map(|&model| self.models[model].index())
+                .collect()
+        });
+        let picks = |link: &Link, address: Option<usize>| {
+            [0, 1, 2, 3].map(|at| match info.picks()[at] {
+                Pick::All => None,
+                Pick::Table => Some(link[at] as usize),
+                Pick::Address => address,
+            })
+        };
+        let sources = self.models_at(&owner, from, None);
+        let is_cut = addressed.is_some()
+            && from.element != Pick::Address
+            && (sources.len() * addresses.len()) as u64 > MAX_PAIRS;
+        let mut unlisted = 0;
+        for link in links {
+            let own_sources = self.models_at(&owner, from, picks(link, None)[0]);
+            if is_cut && own_sources.first() != sources.first() {
+                let targets = if to.element == Pick::All {
+                    self.models_at(&owner, to, None).len()
+                } else {
+                    1
+                };
+                unlisted += (own_sources.len() * addresses.len() * targets) as u64;
+                continue;
+            }
+            for &address in &addresses {
+                let [from_element, from_index, to_element, to_index] = picks(link, address);
+                let sources = self.models_at(&owner, from, from_element);
+                let targets = self.models_at(&owner, to, to_element);
+                let listed = if is_cut { sources.len().min(1) } else { sources.len() };
+                unlisted += ((sources.len() - listed) * targets.len()) as u64;
+                for &source in &sources[..listed] {
+                    made.extend(targets.iter().map(|&target| Coupling {
+                        kind,
+                        source: Endpoint { model: source, port: from.port, index: from_index },
+                        target: Endpoint { model: target, port: to.port, index: to_index },
+                        translation: *translation,
+                    }));
+                }
+            }
+        }
+        unlisted
     }
 }
 
-impl<T> Visitor<T> for Collector {
-    fn atomic(&mut self, site: &Site<'_>, number: usize, _: Option<&dyn Debug>, _: T) {
+impl Visitor for Collector {
+    fn atomic(&mut self, site: &Site<'_>, number: usize, _: Option<&dyn Debug>, _: u64) {
         self.add(site, Some(number), false);
     }
 
@@ -72,28 +143,12 @@ impl<T> Visitor<T> for Collector {
         self.open.push(position);
     }
 
-    fn leave(&mut self, couplings: &'static [CouplingInfo], tables: &[Links]) {
+    fn leave(&mut self, couplings: &'static [CouplingInfo], tables: &[Table]) {
         let Some(owner) = self.open.pop() else { return };
         let mut made = Vec::new();
-        for CouplingInfo { from, to, translation, table, .. } in couplings {
-            let kind = match (from.component, to.component) {
-                (None, _) => CouplingKind::ExternalInput,
-                (_, None) => CouplingKind::ExternalOutput,
-                _ => CouplingKind::Internal,
-            };
-            let links = table.map_or(alloc::vec![[0; 4]], |table| tables[table].iter().collect());
-            for link in links {
-                let targets = self.ends(owner, to, link[2], link[3]);
-                for source in self.ends(owner, from, link[0], link[1]) {
-                    let translation = *translation;
-                    made.extend(targets.iter().map(|&target| Coupling {
-                        kind,
-                        source,
-                        target,
-                        translation,
-                    }));
-                }
-            }
+        for info in couplings {
+            let links = info.table.map_or(alloc::vec![[0; 4]], |table| tables[table].links());
+            self.models[owner].unlisted += self.list(owner, info, &links, &mut made);
         }
         self.models[owner].couplings = made;
     }

@@ -1,68 +1,209 @@
-//! The one schedule over all atomics, in a form for small models and a form for large ones.
+//! The one schedule over all atomics. It knows them by number, and times by their integer keys.
+//!
+//! A planned event is in one of three places:
+//!
+//! | place | holds |
+//! |---|---|
+//! | the queue | most events |
+//! | the due set | the atomics of the very next round, if the last round showed who they are: those with a zero delay, or many with one delay |
+//! | the waiting set | imminent atomics that Classic DEVS has passed over |
+//!
+//! The key that the queue has for a member of either set is stale until it plans again, so the
+//! queue is read only while both are empty.
 
-mod large;
+mod cursor;
 mod layered_set;
-mod small;
-mod tournament;
+mod queue;
 
-pub(crate) use large::{Large, members};
+use alloc::vec;
+use alloc::vec::Vec;
+use core::mem;
+
+use devs_macros::inlined;
+
+pub(crate) use cursor::Cursor;
+use cursor::{Cohort, Word, members};
 pub(crate) use layered_set::LayeredSet;
-pub(crate) use small::{LANES, SMALL, Small};
+pub(crate) use queue::Queue;
 
-use core::ops::Range;
+/// In place of an atomic's number: none, or several.
+pub(crate) const NOBODY: usize = u32::MAX as usize;
 
-use super::node::Base;
-use crate::Time;
+/// The sets are bit words with a list of those that are not zero. A sparse round then costs a
+/// short list, and a dense round goes a word at a time.
+#[derive(Clone)]
+pub(crate) struct Agenda {
+    pub(crate) queue: Queue,
+    words: Vec<Word>,
+    /// The words that have a part in this round. Empty between rounds.
+    active: Vec<u32>,
+    /// The words of the due set, ascending, and its instant.
+    due: Vec<u32>,
+    due_at: u64,
+    cohort: Cohort,
+    /// It has no room unless the model is Classic.
+    pub(crate) waiting: LayeredSet,
+}
 
-/// The planned instant of an atomic between rounds, in whichever schedule the model has.
-pub(crate) fn planned_time<T: Time>(
-    small: &Small<T>,
-    large: Option<&Large>,
-    waiting: &LayeredSet,
-    now: T,
-    id: usize,
-) -> T {
-    match large {
-        Some(large) => large.planned(id, now, waiting),
-        None => small.times[id],
+impl Agenda {
+    /// `planned` has the key and the number of each atomic that is not passive.
+    pub(crate) fn new(atomics: usize, never: u64, planned: Vec<(u64, u32)>, classic: bool) -> Self {
+        let words = atomics.div_ceil(64);
+        Self {
+            queue: Queue::new(atomics, never, planned),
+            words: vec![Word::default(); words],
+            active: Vec::with_capacity(words),
+            due: Vec::with_capacity(words),
+            due_at: 0,
+            cohort: Cohort::new(words),
+            waiting: LayeredSet::new(if classic { atomics } else { 0 }),
+        }
+    }
+
+    /// The instant of the next round, and its imminent atomic if there is just one.
+    #[inline]
+    pub(crate) fn next(&self, now: u64) -> (u64, usize) {
+        match self.due[..] {
+            _ if !self.waiting.is_empty() => (now, NOBODY),
+            [] => self.queue.first(),
+            [word] if self.words[word as usize].firing.is_power_of_two() => {
+                let bit = self.words[word as usize].firing.trailing_zeros();
+                (self.due_at, (64 * word + bit) as usize)
+            }
+            _ => (self.due_at, NOBODY),
+        }
+    }
+
+    /// The planned instant of an atomic, between rounds.
+    pub(crate) fn planned(&self, id: usize, now: u64) -> u64 {
+        if self.waiting.contains(id) {
+            now
+        } else if self.words[id / 64].firing >> (id % 64) & 1 == 1 {
+            self.due_at
+        } else {
+            self.queue.key_of(id)
+        }
+    }
+
+    /// Marks the imminent atomics as firing, given what [`next`](Self::next) returned.
+    #[inline]
+    pub(crate) fn gather(&mut self, (key, lone): (u64, usize)) {
+        let Self { queue, words, active, due, waiting, .. } = self;
+        if !due.is_empty() || !waiting.is_empty() {
+            mem::swap(active, due);
+        } else if lone != NOBODY {
+            insert(words, active, lone);
+        } else {
+            gather_tie(queue, key, words, active);
+        }
+    }
+
+    /// The atomics that fire, during the output phase.
+    pub(crate) fn firing(&self) -> impl Iterator<Item = usize> {
+        self.active.iter().flat_map(|&word| members(word, self.words[word as usize].firing))
+    }
+
+    #[inline]
+    pub(crate) fn any_fires(&self) -> bool {
+        !self.active.is_empty()
+    }
+
+    /// Moves the atomics that would fire to the waiting set.
+    pub(crate) fn hold_back(&mut self) {
+        for word in self.active.drain(..) {
+            let firing = mem::take(&mut self.words[word as usize].firing);
+            members(word, firing).for_each(|id| self.waiting.insert(id));
+        }
+    }
+
+    /// Lets these atomics, in ascending order, fire after all.
+    pub(crate) fn release(&mut self, chosen: &[u32]) {
+        chosen.iter().for_each(|&id| insert(&mut self.words, &mut self.active, id as usize));
+    }
+
+    /// Moves the due set to the queue, to make way for an earlier round.
+    pub(crate) fn postpone(&mut self) {
+        for word in self.due.drain(..) {
+            let due = mem::take(&mut self.words[word as usize].firing);
+            members(word, due).for_each(|id| self.queue.set(id, self.due_at, false));
+        }
+    }
+
+    /// Empties a due set that holds one atomic, `id`, or none. Returns it, or [`NOBODY`].
+    #[inline]
+    pub(crate) fn take_due(&mut self, id: usize) -> usize {
+        let Some(word) = self.due.pop() else { return NOBODY };
+        self.words[word as usize].firing = 0;
+        id
+    }
+
+    /// Adds an atomic with a zero delay to the due set, between general rounds.
+    #[cold]
+    pub(crate) fn make_due(&mut self, id: usize, now: u64) {
+        insert(&mut self.words, &mut self.due, id);
+        // Atomics come in ascending order, but for one that is put back.
+        if self.due.last_chunk().is_some_and(|[before, last]| before > last) {
+            self.due.sort_unstable();
+        }
+        self.due_at = now;
+    }
+
+    #[inline]
+    pub(crate) fn end_round(&mut self, now: u64) {
+        self.active.clear();
+        self.due_at = now;
+        self.queue.settle();
+        if !self.cohort.members.is_empty() {
+            self.place_cohort();
+        }
+    }
+
+    /// Makes the cohort the due set if nothing comes before it or with it, and else queues it.
+    fn place_cohort(&mut self) {
+        let Cohort { key, members: cohort } = &mut self.cohort;
+        let count = cohort.iter().map(|(_, bits)| bits.count_ones() as usize).sum();
+        if count > 1
+            && self.due.is_empty()
+            && self.waiting.is_empty()
+            && *key < self.queue.first().0
+        {
+            self.due_at = *key;
+            for (word, bits) in cohort.drain(..) {
+                self.words[word as usize].firing = bits;
+                self.due.push(word);
+            }
+        } else {
+            self.queue.expect_changes(count);
+            let ids = cohort.drain(..).flat_map(|(word, bits)| members(word, bits));
+            ids.for_each(|id| self.queue.set(id, *key, false));
+            self.queue.settle();
+        }
     }
 }
 
-/// The atomics that are active in one round, in ascending order, and their plans.
-///
-/// The output phase visits those that fire. The transition phase visits those and the woken.
-/// Every atomic given is the current one, except in [`wake`](Self::wake).
-pub trait Cursor<T> {
-    /// Whether an atomic's bags are emptied when it is next woken, and not after its transition.
-    /// In a small model the optimizer then knows what they hold. In a large one it is cheaper to
-    /// let a bag that holds something show that its atomic is awake already.
-    const EMPTIES_ON_WAKING: bool;
+#[inlined]
+impl Agenda {
+    pub(crate) fn has_due(&self) -> bool {
+        !self.due.is_empty()
+    }
 
-    /// The atomic to visit next.
-    fn current(&self) -> usize;
+    /// A cursor at the start of the output phase.
+    pub(crate) fn cursor(&mut self, now: u64) -> Cursor<'_> {
+        let Self { queue, words, active, due, cohort, waiting, .. } = self;
+        Cursor::new(now, queue, words, [active, due], cohort, waiting)
+    }
+}
 
-    /// Whether an atomic of `span` is still to be visited. None before `span` is.
-    fn has_more(&self, span: Range<Base>) -> bool;
+fn gather_tie(queue: &mut Queue, key: u64, words: &mut [Word], active: &mut Vec<u32>) {
+    queue.for_each_at(key, &mut |id| insert(words, active, id));
+    active.sort_unstable();
+}
 
-    /// Moves on, in the output phase.
-    fn emitted(&mut self, id: usize);
-
-    /// Notes that an atomic has input. Returns whether its bags have to be emptied first.
-    fn wake(&mut self, at: Base) -> bool;
-
-    /// Goes from the output phase to the transition phase.
-    fn start_transitions(&mut self);
-
-    /// Whether an atomic that has input also fires.
-    fn fires(&self, at: Base) -> bool;
-    fn has_input(&self, at: Base) -> bool;
-
-    /// The planned instant of an atomic that does not fire. It has no side effect, so it costs
-    /// nothing unless the model asks for it.
-    fn planned(&self, id: usize, now: T) -> T;
-
-    fn plan(&mut self, id: usize, time: T, now: T, fired: bool);
-
-    /// Moves on, in the transition phase.
-    fn transited(&mut self, id: usize);
+#[inline]
+fn insert(words: &mut [Word], listed: &mut Vec<u32>, id: usize) {
+    let word = &mut words[id / 64];
+    if word.firing == 0 {
+        listed.push((id / 64) as u32);
+    }
+    word.firing |= 1 << (id % 64);
 }

@@ -12,11 +12,11 @@ pub type MessageVisitor<'a> = dyn FnMut(usize, Option<usize>, Option<&dyn Debug>
 /// A struct of bags.
 #[doc(hidden)]
 pub trait RawPorts: Default {
-    /// An enum with a variant for each port.
+    /// A message and its port: an enum with a variant for each port.
     ///
     /// It travels with its port's [`key`] as a const parameter, so routing is resolved at compile
     /// time and the enum's tag is optimized away.
-    type Envelope;
+    type PortValue;
 
     /// A spill buffer for each port, kept between rounds.
     type Spare: Default;
@@ -24,35 +24,38 @@ pub trait RawPorts: Default {
     const PORTS: &'static [Port];
 
     fn holds_any(&self) -> bool;
-    fn holds<const KEY: u64>(&self) -> bool;
     fn has_spilled(&mut self) -> bool;
     fn clear(&mut self);
-    fn release(&mut self);
-    fn reuse(&mut self);
+    fn assume_empty(&mut self);
     fn swap_spare(&mut self, spare: &mut Self::Spare);
 
-    /// Returns whether the message fitted under `limit`.
-    fn deliver<const KEY: u64>(&mut self, envelope: Self::Envelope, limit: &usize) -> bool;
+    /// As [`RawBag::deliver`].
+    fn deliver<const KEY: u64>(
+        &mut self,
+        value: Self::PortValue,
+        limit: &usize,
+        is_lone: bool,
+    ) -> bool;
 
     /// The index that a message on an indexed port carries.
-    fn index<const KEY: u64>(envelope: &Self::Envelope) -> Option<usize>;
+    fn index<const KEY: u64>(value: &Self::PortValue) -> Option<usize>;
 
     /// Empties every bag into `sink`, in the order of the semantics.
-    fn drain_into(&mut self, sink: &mut impl Sink<Self::Envelope>);
+    fn drain_into(&mut self, sink: &mut impl Sink<Self::PortValue>);
 
     /// Passes on a message whose port is only known at run time.
-    fn forward(envelope: Self::Envelope, sink: &mut impl Sink<Self::Envelope>);
+    fn forward(value: Self::PortValue, sink: &mut impl Sink<Self::PortValue>);
 
     fn visit(&self, visitor: &mut MessageVisitor<'_>);
     fn parse(&mut self, port: usize, index: Option<usize>, text: &str) -> Result<(), String>;
 }
 
-pub type Envelope<P> = <P as RawPorts>::Envelope;
+pub type PortValue<P> = <P as RawPorts>::PortValue;
 
 pub(crate) type Spare<P> = <P as RawPorts>::Spare;
 
 pub trait Sink<E> {
-    fn take<const KEY: u64>(&mut self, envelope: E);
+    fn take<const KEY: u64>(&mut self, value: E);
 }
 
 /// The compile-time identity of a port name. The macros refuse two names with one key in a model.
@@ -105,8 +108,8 @@ impl Side for Output {
 /// The bag is a parameter, not an associated type, so that a public model may have a private
 /// message type.
 pub trait HasPort<S: Side, N, B: RawBag>: HasPorts {
-    fn seal(item: B::Item) -> Envelope<S::Of<Self>>;
+    fn seal(item: B::Item) -> PortValue<S::Of<Self>>;
 
     /// `None` for a message of another port.
-    fn open(envelope: Envelope<S::Of<Self>>) -> Option<B::Item>;
+    fn open(value: PortValue<S::Of<Self>>) -> Option<B::Item>;
 }

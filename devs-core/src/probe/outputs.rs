@@ -3,10 +3,12 @@
 use alloc::string::String;
 use core::fmt;
 
+use devs_macros::inlined;
+
 use super::{Probe, Probed};
 use crate::bag::{RawBag, Spill};
 use crate::engine::ports::{
-    Envelope, HasPort, Input, MessageVisitor, Name, Output, ProbeName, RawPorts, Sink, key, port,
+    HasPort, Input, MessageVisitor, Name, Output, PortValue, ProbeName, RawPorts, Sink, key, port,
 };
 use crate::{Atomic, Bag, Port};
 
@@ -39,7 +41,7 @@ impl<O: RawPorts, E, I> fmt::Debug for ProbedOutputs<O, E, I> {
     }
 }
 
-pub enum ProbedEnvelope<O, E, I> {
+pub enum ProbedValue<O, E, I> {
     Model(O),
     External(E),
     Internal(I),
@@ -77,10 +79,10 @@ impl<O: RawPorts, E, I> ProbedOutputs<O, E, I> {
 
 struct FromModel<'a, S, E, I>(&'a mut S, core::marker::PhantomData<(E, I)>);
 
-impl<O, E, I, S: Sink<ProbedEnvelope<O, E, I>>> Sink<O> for FromModel<'_, S, E, I> {
+impl<O, E, I, S: Sink<ProbedValue<O, E, I>>> Sink<O> for FromModel<'_, S, E, I> {
     #[inline(always)]
-    fn take<const KEY: u64>(&mut self, envelope: O) {
-        self.0.take::<KEY>(ProbedEnvelope::Model(envelope));
+    fn take<const KEY: u64>(&mut self, value: O) {
+        self.0.take::<KEY>(ProbedValue::Model(value));
     }
 }
 
@@ -96,7 +98,7 @@ macro_rules! on_every_bag {
 }
 
 impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
-    type Envelope = ProbedEnvelope<O::Envelope, E, I>;
+    type PortValue = ProbedValue<O::PortValue, E, I>;
     type Spare = (O::Spare, Spill<E>, Spill<I>);
 
     const PORTS: &'static [Port] =
@@ -109,14 +111,6 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
             || !self.before_internal.is_empty()
     }
 
-    fn holds<const KEY: u64>(&self) -> bool {
-        match KEY {
-            EXTERNAL => !self.before_external.is_empty(),
-            INTERNAL => !self.before_internal.is_empty(),
-            _ => self.model.holds::<KEY>(),
-        }
-    }
-
     #[inline(always)]
     fn has_spilled(&mut self) -> bool {
         self.model.has_spilled()
@@ -124,7 +118,7 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
             || self.before_internal.has_spilled()
     }
 
-    on_every_bag!(clear, release, reuse);
+    on_every_bag!(clear, assume_empty);
 
     #[inline(always)]
     fn swap_spare(&mut self, spare: &mut Self::Spare) {
@@ -134,41 +128,46 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
     }
 
     #[inline(always)]
-    fn deliver<const KEY: u64>(&mut self, envelope: Self::Envelope, limit: &usize) -> bool {
-        match envelope {
-            ProbedEnvelope::Model(envelope) => self.model.deliver::<KEY>(envelope, limit),
-            ProbedEnvelope::External(message) => self.before_external.deliver(message, limit),
-            ProbedEnvelope::Internal(message) => self.before_internal.deliver(message, limit),
+    fn deliver<const KEY: u64>(
+        &mut self,
+        value: Self::PortValue,
+        limit: &usize,
+        is_lone: bool,
+    ) -> bool {
+        match value {
+            ProbedValue::Model(value) => self.model.deliver::<KEY>(value, limit, is_lone),
+            ProbedValue::External(message) => self.before_external.deliver(message, limit, is_lone),
+            ProbedValue::Internal(message) => self.before_internal.deliver(message, limit, is_lone),
         }
     }
 
     #[inline(always)]
-    fn index<const KEY: u64>(envelope: &Self::Envelope) -> Option<usize> {
-        match envelope {
-            ProbedEnvelope::Model(envelope) => O::index::<KEY>(envelope),
+    fn index<const KEY: u64>(value: &Self::PortValue) -> Option<usize> {
+        match value {
+            ProbedValue::Model(value) => O::index::<KEY>(value),
             _ => None,
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn drain_into(&mut self, sink: &mut impl Sink<Self::Envelope>) {
+    #[inlined]
+    fn drain_into(&mut self, sink: &mut impl Sink<Self::PortValue>) {
         self.model.drain_into(&mut FromModel(sink, core::marker::PhantomData));
         for message in self.before_external.drain() {
-            sink.take::<EXTERNAL>(ProbedEnvelope::External(message));
+            sink.take::<EXTERNAL>(ProbedValue::External(message));
         }
         for message in self.before_internal.drain() {
-            sink.take::<INTERNAL>(ProbedEnvelope::Internal(message));
+            sink.take::<INTERNAL>(ProbedValue::Internal(message));
         }
     }
 
     #[inline]
-    fn forward(envelope: Self::Envelope, sink: &mut impl Sink<Self::Envelope>) {
-        match envelope {
-            ProbedEnvelope::Model(envelope) => {
-                O::forward(envelope, &mut FromModel(sink, core::marker::PhantomData));
+    fn forward(value: Self::PortValue, sink: &mut impl Sink<Self::PortValue>) {
+        match value {
+            ProbedValue::Model(value) => {
+                O::forward(value, &mut FromModel(sink, core::marker::PhantomData));
             }
-            ProbedEnvelope::External(_) => sink.take::<EXTERNAL>(envelope),
-            ProbedEnvelope::Internal(_) => sink.take::<INTERNAL>(envelope),
+            ProbedValue::External(_) => sink.take::<EXTERNAL>(value),
+            ProbedValue::Internal(_) => sink.take::<INTERNAL>(value),
         }
     }
 
@@ -191,13 +190,13 @@ impl<M: Atomic + HasPort<Input, N, B>, P: Probe<M>, N, B: RawBag> HasPort<Input,
     for Probed<M, P>
 {
     #[inline(always)]
-    fn seal(item: B::Item) -> Envelope<M::Inputs> {
+    fn seal(item: B::Item) -> PortValue<M::Inputs> {
         M::seal(item)
     }
 
     #[inline(always)]
-    fn open(envelope: Envelope<M::Inputs>) -> Option<B::Item> {
-        M::open(envelope)
+    fn open(value: PortValue<M::Inputs>) -> Option<B::Item> {
+        M::open(value)
     }
 }
 
@@ -207,13 +206,13 @@ where
     P: Probe<M>,
 {
     #[inline(always)]
-    fn seal(item: B::Item) -> Envelope<Self::Outputs> {
-        ProbedEnvelope::Model(M::seal(item))
+    fn seal(item: B::Item) -> PortValue<Self::Outputs> {
+        ProbedValue::Model(M::seal(item))
     }
 
     #[inline(always)]
-    fn open(envelope: Envelope<Self::Outputs>) -> Option<B::Item> {
-        if let ProbedEnvelope::Model(envelope) = envelope { M::open(envelope) } else { None }
+    fn open(value: PortValue<Self::Outputs>) -> Option<B::Item> {
+        if let ProbedValue::Model(value) = value { M::open(value) } else { None }
     }
 }
 
@@ -223,13 +222,13 @@ macro_rules! added_port {
             for Probed<M, P>
         {
             #[inline(always)]
-            fn seal(item: P::$name) -> Envelope<Self::Outputs> {
-                ProbedEnvelope::$variant(item)
+            fn seal(item: P::$name) -> PortValue<Self::Outputs> {
+                ProbedValue::$variant(item)
             }
 
             #[inline(always)]
-            fn open(envelope: Envelope<Self::Outputs>) -> Option<P::$name> {
-                if let ProbedEnvelope::$variant(item) = envelope { Some(item) } else { None }
+            fn open(value: PortValue<Self::Outputs>) -> Option<P::$name> {
+                if let ProbedValue::$variant(item) = value { Some(item) } else { None }
             }
         }
     };

@@ -2,11 +2,13 @@
 
 use core::mem;
 
+use devs_macros::inlined;
+
 use super::outputs::is_inhabited;
 use super::{Probe, Probed};
 use crate::bag::RawBag;
-use crate::engine::leaf::{Behaviour, Plain};
-use crate::{Atomic, Bag, Context, HasPorts, Schedule, Transition};
+use crate::engine::nodes::behaviour::{Behaviour, Confluent, External, Internal, Kind, Plain};
+use crate::{Atomic, Bag, Context, HasPorts, Schedule};
 
 /// `E` is the message of `before_external`. The wrapper fires on its own to send those.
 #[derive(Clone)]
@@ -49,6 +51,24 @@ impl<T: PartialEq, E> Probing<T, E> {
         probed.probe.before_external(&probed.model, input, &mut self.reading, cx);
     }
 
+    /// Makes the wrapped model's transition.
+    #[inlined]
+    fn pass_on<K: Kind, M: Atomic>(
+        &mut self,
+        probed: &mut Probed<M, impl Probe<M, BeforeExternal = E>>,
+        input: &mut M::Inputs,
+        cx: &mut Context<M>,
+    ) -> bool {
+        if const { K::FIRES && K::HAS_INPUT } {
+            self.confluent(probed, input, cx);
+            return true;
+        }
+        if K::HAS_INPUT {
+            self.read(probed, input, cx);
+        }
+        Plain.transition::<K>(&mut probed.model, input, cx)
+    }
+
     #[inline(always)]
     fn confluent<M: Atomic>(
         &mut self,
@@ -83,49 +103,44 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::Bef
         &self,
         probed: &Probed<M, P>,
         out: &mut <Probed<M, P> as HasPorts>::Outputs,
-        mut cx: Context<M>,
+        cx: &mut Context<M>,
     ) {
         out.before_external.extend(self.unsent.iter().cloned());
         if self.model_is_due(cx.now) {
+            let own_last = cx.last;
             if const { is_inhabited::<P::BeforeExternal>() } {
                 cx.last = self.last;
             }
-            probed.probe.before_internal(&probed.model, &mut out.before_internal, &cx);
-            probed.model.output(&mut out.model, &cx);
+            probed.probe.before_internal(&probed.model, &mut out.before_internal, cx);
+            probed.model.output(&mut out.model, cx);
+            cx.last = own_last;
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn transition(
+    #[inlined]
+    fn transition<K: Kind>(
         &mut self,
         probed: &mut Probed<M, P>,
-        kind: Transition,
         input: &mut M::Inputs,
         cx: &mut Context<M>,
     ) -> bool {
-        let fires = kind != Transition::External;
-        let model_fires = fires && self.model_is_due(cx.now);
-        if fires {
+        if const { !is_inhabited::<P::BeforeExternal>() } {
+            let replanned = self.pass_on::<K, M>(probed, input, cx);
+            probed.probe.record(&probed.model, cx.now);
+            return replanned;
+        }
+        let model_fires = K::FIRES && self.model_is_due(cx.now);
+        if K::FIRES {
             self.unsent.clear();
         }
-        if const { is_inhabited::<P::BeforeExternal>() } {
-            (cx.last, cx.planned) = (self.last, self.planned);
-        }
-        let mut replanned = fires;
-        match (model_fires, kind != Transition::Internal) {
+        (cx.last, cx.planned) = (self.last, self.planned);
+        let replanned = match (model_fires, K::HAS_INPUT) {
             (false, false) => return true,
-            (true, false) => {
-                _ = Plain.transition(&mut probed.model, Transition::Internal, input, cx)
-            }
-            (true, true) => self.confluent(probed, input, cx),
-            (false, true) => {
-                self.read(probed, input, cx);
-                replanned |= Plain.transition(&mut probed.model, Transition::External, input, cx);
-            }
-        }
-        if const { is_inhabited::<P::BeforeExternal>() } {
-            (self.last, self.planned) = (cx.now, cx.planned);
-        }
+            (true, false) => self.pass_on::<Internal, M>(probed, input, cx),
+            (true, true) => self.pass_on::<Confluent, M>(probed, input, cx),
+            (false, true) => self.pass_on::<External, M>(probed, input, cx) || K::FIRES,
+        };
+        (self.last, self.planned) = (cx.now, cx.planned);
         probed.probe.record(&probed.model, cx.now);
         self.unsent.extend(self.reading.drain());
         if !self.unsent.is_empty() {

@@ -7,7 +7,7 @@ use syn::visit::{self, Visit};
 use syn::{ExprPath, PatIdent};
 
 use super::parse::{Field, Select, Source};
-use super::statements::{Coupling, End, Pick, Statement, Translation};
+use super::statements::{Coupling, End, Pick, Repeats, Statement, Translation};
 use crate::diagnostics::{Errors, suggest};
 use crate::ports::Side;
 use crate::tokens::{any_ident, name, text};
@@ -29,6 +29,8 @@ pub(super) struct Wire<'a> {
     /// Set if the wire is decided when the simulator is built.
     pub(super) table: Option<usize>,
     pub(super) in_loop: bool,
+    /// Whether it is certain that the table gives no source two targets.
+    pub(super) has_one_target: bool,
     /// The build-time variables that the translation uses, each with the position among
     /// [`Wire::picks`] from which it can be recovered.
     pub(super) recovered: Vec<(Ident, usize)>,
@@ -75,9 +77,9 @@ pub(super) fn network<'a>(source: &'a Source, errors: &mut Errors) -> Network<'a
         tables: 0,
         priority: Vec::new(),
     };
-    let mut checker = Checker { source, errors, network, variables: Vec::new() };
+    let mut checker = Checker { source, errors, network, variables: Vec::new(), loops: Vec::new() };
     checker.recursion();
-    checker.network.script = checker.block(&source.statements, false, false);
+    checker.network.script = checker.block(&source.statements, false);
     if let Some(Select::Priority(names)) = &source.select {
         names.iter().for_each(|ident| checker.priority(ident));
     }
@@ -90,6 +92,8 @@ struct Checker<'a, 'e> {
     network: Network<'a>,
     /// The variables of the enclosing `for`, `if let` and `let`.
     variables: Vec<Ident>,
+    /// The enclosing `for`s.
+    loops: Vec<&'a Repeats>,
 }
 
 impl<'a> Checker<'a, '_> {
@@ -106,12 +110,7 @@ impl<'a> Checker<'a, '_> {
         });
     }
 
-    fn block(
-        &mut self,
-        statements: &'a [Statement],
-        is_nested: bool,
-        in_loop: bool,
-    ) -> Vec<Step<'a>> {
+    fn block(&mut self, statements: &'a [Statement], is_nested: bool) -> Vec<Step<'a>> {
         let (outer, mut steps) = (self.variables.len(), Vec::new());
         let mut own_wires = Vec::new();
         for statement in statements {
@@ -124,12 +123,15 @@ impl<'a> Checker<'a, '_> {
                     let before = self.variables.len();
                     self.variables
                         .extend(Names::of(|n| binds.iter().for_each(|p| n.visit_pat(p))).bound);
-                    steps.push(Step::Block(head, self.block(body, true, in_loop || *repeats)));
+                    let loops = self.loops.len();
+                    self.loops.extend(Some(repeats).filter(|r| !matches!(r, Repeats::Once)));
+                    steps.push(Step::Block(head, self.block(body, true)));
+                    self.loops.truncate(loops);
                     self.variables.truncate(before);
                 }
                 Statement::Coupling(coupling) => {
                     let mut links = Vec::new();
-                    for mut wire in self.wires(coupling, in_loop) {
+                    for mut wire in self.wires(coupling) {
                         let wire_text = wire.text();
                         // From every index is from the whole port.
                         let ports = wire_text.replace("[..] ->", " ->");
@@ -160,7 +162,7 @@ impl<'a> Checker<'a, '_> {
         steps
     }
 
-    fn wires(&mut self, coupling: &'a Coupling, in_loop: bool) -> Vec<Wire<'a>> {
+    fn wires(&mut self, coupling: &'a Coupling) -> Vec<Wire<'a>> {
         let from = self.terminal(&coupling.source, true);
         let mut wires = Vec::new();
         for target in &coupling.targets {
@@ -171,15 +173,58 @@ impl<'a> Checker<'a, '_> {
                 to,
                 translation,
                 table: None,
-                in_loop,
+                in_loop: !self.loops.is_empty(),
+                has_one_target: self.tells_turns_apart(from.end),
                 recovered: Vec::new(),
                 variables: self.variables.clone(),
             };
-            if self.is_legal(&wire) && self.recover_variables(&mut wire) {
+            if self.addresses_agree(&wire)
+                && self.is_legal(&wire)
+                && self.recover_variables(&mut wire)
+            {
                 wires.push(wire);
             }
         }
         wires
+    }
+
+    /// Whether each turn of the enclosing loops has another source.
+    fn tells_turns_apart(&self, source: &End) -> bool {
+        self.loops.iter().all(|repeats| {
+            let Repeats::ForEachValue(variable) = repeats else { return false };
+            let is_shadowed = self.variables.iter().filter(|other| *other == variable).count() > 1;
+            !is_shadowed
+                && [&source.element, &source.index]
+                    .iter()
+                    .any(|pick| pick.variable() == Some(variable))
+        })
+    }
+
+    fn addresses_agree(&mut self, wire: &Wire<'_>) -> bool {
+        let (from, to) = (wire.from.end, wire.to.end);
+        let (blamed, message) = match (from.address(), to.address()) {
+            _ if from.element.is_address() && from.index.is_address() => (
+                &from.element,
+                "a source has one `[_]`: its element or its index gives the number; write `[..]` for the other".into(),
+            ),
+            (Some(address), None) => (
+                address,
+                format!(
+                    "`[_]` stands for the same number at both ends, but `{}` has none; give it one, or write `[..]` here to take every message",
+                    text(to)
+                ),
+            ),
+            (None, Some(address)) => (
+                address,
+                format!(
+                    "`[_]` stands for the same number at both ends, but `{}` has none; put `[_]` on the index of an indexed port, or on the element of a collection",
+                    text(from)
+                ),
+            ),
+            _ => return true,
+        };
+        self.errors.at(blamed, message);
+        false
     }
 
     fn terminal(&mut self, end: &'a End, is_source: bool) -> Option<Terminal<'a>> {
@@ -262,11 +307,22 @@ impl<'a> Checker<'a, '_> {
                 "an input cannot be coupled straight to an output; pass it through a component"
                     .to_string()
             }
+            // The message says where it goes, so it may go back.
+            (_, Pick::Address(_)) if from.index.is_address() => return true,
+            (Pick::Address(_), Pick::Address(_)) => format!(
+                "each element of `{component}` is coupled to itself; to let a message choose its element, write `{component}[..].{}[_]` with an indexed port",
+                from.port
+            ),
+            (Pick::Address(_), Pick::One(..)) => format!(
+                "`[_]` is every element, so `{component}{}` is coupled to itself; write a `for` loop that leaves it out",
+                text(&to.element)
+            ),
             (Pick::One(_, a), Pick::One(_, b)) if text(a) != text(b) => return true,
             (Pick::Every(_), _) | (_, Pick::Every(_)) => format!(
                 "`[..]` would couple an element of `{component}` to itself; write a `for` loop that leaves that pair out"
             ),
-            (Pick::None, Pick::One(..)) | (Pick::One(..), Pick::None) => return true,
+            (Pick::None, Pick::One(..) | Pick::Address(_))
+            | (Pick::One(..) | Pick::Address(_), Pick::None) => return true,
             _ => format!(
                 "`{component}{}` is coupled to itself; a model acts on itself in `internal`, not through its ports",
                 text(&from.element)

@@ -4,6 +4,7 @@ mod components;
 mod routes;
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{quote, quote_spanned};
@@ -13,6 +14,7 @@ use syn::spanned::Spanned;
 use super::check::{Network, Step, Terminal, Wire};
 use super::parse::{Field, Select, Source};
 use super::statements::Pick;
+use crate::inlined;
 use crate::subject::Subject;
 use crate::tokens::{local, name};
 
@@ -55,7 +57,7 @@ pub(super) fn model(source: &Source, network: &Network<'_>, has_errors: bool) ->
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
         impl #parameters __devs::Model for #ty #bounds {
-            type Node = __devs::Network<__Wiring #arguments>;
+            type Node = __devs::CoupledNode<__Wiring #arguments>;
         }
 
         struct __Nth<const N: __devs::usize>;
@@ -93,8 +95,8 @@ fn search(walk: &proc_macro2::Ident, low: usize, high: usize) -> TokenStream {
             let parts =
                 if count <= 4 { (low..=high).collect() } else { vec![low, low + count / 2, high] };
             let guarded = parts.windows(2).map(|part| {
-                let (inner, low, high) = (search(walk, part[0], part[1]), part[0], part[1]);
-                quote!(if __devs::Walk::has_more::<#low, #high>(#walk) { #inner })
+                let (inner, end) = (search(walk, part[0], part[1]), part[1]);
+                quote!(if __devs::Walk::is_before::<#end>(#walk) { #inner })
             });
             guarded.collect()
         }
@@ -115,8 +117,9 @@ impl Generator<'_> {
             components.iter().map(|component| quote!(__devs::Slot::<Self, #component>::blank()));
         let repeats = (0..count).map(|number| self.repeat_field_error(number));
         let couplings = network.wires.iter().map(coupling_info);
-        let [model, plan, component, action, walk, hop, envelope] =
-            ["model", "plan", "component", "action", "walk", "hop", "envelope"].map(local);
+        let [model, plan, component, action, walk, routing, value] =
+            ["model", "plan", "component", "action", "walk", "routing", "value"].map(local);
+        let (inlined, influencees) = (inlined::attributes(), self.influencees(None));
         let fields = self.fields_in_scope(&quote!(#model), |_| true);
         let script = self.script(&network.script);
         let (select, search, routes) = (self.select(), search(&walk, 0, count), self.routes(None));
@@ -125,7 +128,7 @@ impl Generator<'_> {
             impl #parameters __devs::Wiring for __Wiring #arguments #bounds {
                 type Model = #ty;
                 type Starts = [__devs::u32; #starts];
-                type Tables = [__devs::Links; #tables];
+                type Tables = [__devs::Table; #tables];
 
                 const COMPONENTS: &'static [__devs::ComponentInfo] =
                     &[#(__devs::ComponentInfo::of::<Self, #components>(#names)),*];
@@ -152,18 +155,40 @@ impl Generator<'_> {
                     }
                 }
 
-                #[cfg_attr(not(debug_assertions), inline(always))]
+                #inlined
                 fn walk(#walk: &mut impl __devs::Walk<Self>) {
                     #search
                 }
 
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn accept<const __KEY: __devs::u64, __P: __devs::PlaceOf<Self>, __B: __devs::Bus<Time = __devs::TimeOf<Self>>>(
-                    #hop: &mut __devs::Hop<'_, Self, __P, __B>,
-                    #envelope: __devs::Envelope<<Self::Model as __devs::HasPorts>::Inputs>,
-                ) -> __devs::Reach {
+                #inlined
+                fn find(#walk: &mut impl __devs::Search<Self>) -> __devs::bool {
+                    #(if __devs::Search::finds::<#components>(#walk) { return true; })*
+                    false
+                }
+
+                #influencees
+
+                #inlined
+                fn accept<const __KEY: __devs::u64, __A: __devs::Active<Time = __devs::TimeOf<Self>>>(
+                    #routing: &mut __devs::Routing<'_, '_, Self, __A>,
+                    #value: __devs::PortValue<<Self::Model as __devs::HasPorts>::Inputs>,
+                ) -> __devs::Arrivals {
                     #routes
                 }
+            }
+        }
+    }
+
+    /// The method that lists what `component`, or the model's own inputs, are coupled to.
+    fn influencees(&self, component: Option<usize>) -> TokenStream {
+        let wires = self.network.wires.iter().filter(|wire| wire.from.component == component);
+        let targets: BTreeSet<_> = wires.filter_map(|wire| wire.to.component).collect();
+        let (targets, action) = (targets.into_iter().map(nth), local("action"));
+        let inlined = inlined::attributes();
+        quote! {
+            #inlined
+            fn influencees(#action: &mut impl __devs::Action<Self>) {
+                #(__devs::Action::child::<#targets>(#action);)*
             }
         }
     }
@@ -238,8 +263,12 @@ fn coupling_info(wire: &Wire<'_>) -> TokenStream {
     let end_info = |terminal: Terminal<'_>| {
         let (component, port) = (optional(terminal.component), name(&terminal.end.port));
         let [element, index] =
-            [&terminal.end.element, &terminal.end.index].map(|p| p.expression().is_some());
-        quote!(__devs::EndInfo { component: #component, port: #port, picks_element: #element, picks_index: #index })
+            [&terminal.end.element, &terminal.end.index].map(|pick| match pick {
+                Pick::None | Pick::Every(_) => quote!(__devs::Pick::All),
+                Pick::One(..) => quote!(__devs::Pick::Table),
+                Pick::Address(_) => quote!(__devs::Pick::Address),
+            });
+        quote!(__devs::EndInfo { component: #component, port: #port, element: #element, index: #index })
     };
     let translation = optional(wire.translation.map(|translation| match translation.is_filter {
         true => quote!(__devs::Translation::Filter),

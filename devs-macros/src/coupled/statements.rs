@@ -15,11 +15,19 @@ pub(super) enum Statement {
     /// `for … in …`, `if …`, `else if …` or `else`, with its block.
     Block {
         head: TokenStream,
-        repeats: bool,
+        repeats: Repeats,
         binds: Vec<Pat>,
         body: Vec<Statement>,
     },
     Let(Box<syn::Local>),
+}
+
+/// How often a block may run.
+pub(super) enum Repeats {
+    Once,
+    /// `for i in a..b`: once for each value of a variable.
+    ForEachValue(Ident),
+    Freely,
 }
 
 pub(super) struct Coupling {
@@ -45,6 +53,8 @@ pub(super) struct End {
 pub(super) enum Pick {
     None,
     Every(Group),
+    /// `[_]`.
+    Address(Group),
     One(Group, Box<Expr>),
 }
 
@@ -70,6 +80,10 @@ impl Pick {
     pub(super) fn is_every(&self) -> bool {
         matches!(self, Self::Every(_))
     }
+
+    pub(super) fn is_address(&self) -> bool {
+        matches!(self, Self::Address(_))
+    }
 }
 
 impl Parse for Pick {
@@ -86,6 +100,7 @@ impl Parse for Pick {
             Ok(Expr::Range(_)) => {
                 refuse("to couple part of a range, write a `for` loop around the coupling")
             }
+            Ok(Expr::Infer(_)) => Ok(Self::Address(brackets)),
             Ok(expression) => Ok(Self::One(brackets, Box::new(expression))),
             Err(_) => refuse("expected an index, as in `[i]`, or `[..]` for all"),
         }
@@ -94,9 +109,16 @@ impl Parse for Pick {
 
 impl ToTokens for Pick {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        if let Self::Every(brackets) | Self::One(brackets, _) = self {
+        if let Self::Every(brackets) | Self::Address(brackets) | Self::One(brackets, _) = self {
             brackets.to_tokens(tokens);
         }
+    }
+}
+
+impl End {
+    /// Its `[_]`, if it has one.
+    pub(super) fn address(&self) -> Option<&Pick> {
+        [&self.element, &self.index].into_iter().find(|pick| pick.is_address())
     }
 }
 
@@ -222,9 +244,15 @@ fn statement(
         let (within, items) =
             (input.parse::<Token![in]>()?, Expr::parse_without_eager_brace(input)?);
         let head = quote!(#keyword #pattern #within #items);
+        let repeats = match (&pattern, &items) {
+            (Pat::Ident(variable), Expr::Range(_)) if variable.mutability.is_none() => {
+                Repeats::ForEachValue(variable.ident.clone())
+            }
+            _ => Repeats::Freely,
+        };
         found.push(Statement::Block {
             head,
-            repeats: true,
+            repeats,
             binds: vec![pattern],
             body: block(input, errors)?,
         });
@@ -237,7 +265,7 @@ fn statement(
             let head = quote!(#otherwise #keyword #condition);
             found.push(Statement::Block {
                 head,
-                repeats: false,
+                repeats: Repeats::Once,
                 binds,
                 body: block(input, errors)?,
             });

@@ -5,6 +5,7 @@ use quote::{format_ident, quote};
 use syn::Index;
 
 use super::{PortList, key, name_type};
+use crate::inlined;
 use crate::subject::Subject;
 use crate::tokens::{local, name};
 
@@ -104,10 +105,10 @@ impl PortList {
         let names = fields.iter().map(name);
         let indexed = self.ports.iter().map(|port| port.indexed);
         let messages = self.ports.iter().map(|port| subject.without_self(&port.message));
-        let [item, envelope, limit, sink, spare, visitor, number, index, text] =
-            ["item", "envelope", "limit", "sink", "spare", "visitor", "number", "index", "text"]
+        let [item, value, limit, sink, spare, visitor, number, index, text] =
+            ["item", "value", "limit", "sink", "spare", "visitor", "number", "index", "text"]
                 .map(local);
-        let on_every_bag = [quote!(clear), quote!(release), quote!(reuse)].map(|method| {
+        let on_every_bag = [quote!(clear), quote!(assume_empty)].map(|method| {
             quote! {
                 #[inline(always)]
                 fn #method(&mut self) {
@@ -115,10 +116,10 @@ impl PortList {
                 }
             }
         });
-        let vis = &subject.vis;
+        let (vis, inlined, is_lone) = (&subject.vis, inlined::attributes(), local("is_lone"));
         let unused = quote!(__devs::PhantomData<fn() -> #model>);
         quote! {
-            #vis enum __Envelope #parameters #bounds {
+            #vis enum __PortValue #parameters #bounds {
                 #(#variants(<#bags as __devs::RawBag>::Item),)*
                 Never(__devs::Infallible, #unused),
             }
@@ -135,7 +136,7 @@ impl PortList {
             #[doc(hidden)]
             #[automatically_derived]
             impl #parameters __devs::RawPorts for #ty #bounds {
-                type Envelope = __Envelope #arguments;
+                type PortValue = __PortValue #arguments;
                 type Spare = __Spare #arguments;
 
                 const PORTS: &'static [__devs::Port] = &[#(__devs::port::<#bags>(#names, #indexed)),*];
@@ -143,11 +144,6 @@ impl PortList {
                 #[inline(always)]
                 fn holds_any(&self) -> __devs::bool {
                     false #(|| !self.#fields.is_empty())*
-                }
-
-                #[inline(always)]
-                fn holds<const __KEY: __devs::u64>(&self) -> __devs::bool {
-                    false #(|| const { __KEY == #keys } && !self.#fields.is_empty())*
                 }
 
                 #[inline(always)]
@@ -165,41 +161,42 @@ impl PortList {
                 #[inline(always)]
                 fn deliver<const __KEY: __devs::u64>(
                     &mut self,
-                    #envelope: Self::Envelope,
+                    #value: Self::PortValue,
                     #limit: &__devs::usize,
+                    #is_lone: __devs::bool,
                 ) -> __devs::bool {
                     #(if const { __KEY == #keys } {
-                        if let __Envelope::#variants(#item) = #envelope {
-                            return __devs::RawBag::deliver(&mut self.#fields, #item, #limit);
+                        if let __PortValue::#variants(#item) = #value {
+                            return __devs::RawBag::deliver(&mut self.#fields, #item, #limit, #is_lone);
                         }
                     })*
                     true
                 }
 
                 #[inline(always)]
-                fn index<const __KEY: __devs::u64>(#envelope: &Self::Envelope) -> __devs::Option<__devs::usize> {
+                fn index<const __KEY: __devs::u64>(#value: &Self::PortValue) -> __devs::Option<__devs::usize> {
                     #(if const { __KEY == #keys } {
-                        if let __Envelope::#variants(#item) = #envelope {
+                        if let __PortValue::#variants(#item) = #value {
                             return <#bags as __devs::RawBag>::index(#item);
                         }
                     })*
                     __devs::None
                 }
 
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn drain_into(&mut self, #sink: &mut impl __devs::Sink<Self::Envelope>) {
+                #inlined
+                fn drain_into(&mut self, #sink: &mut impl __devs::Sink<Self::PortValue>) {
                     #(for #item in self.#fields.drain() {
-                        __devs::Sink::take::<#keys>(#sink, __Envelope::#variants(#item));
+                        __devs::Sink::take::<#keys>(#sink, __PortValue::#variants(#item));
                     })*
                 }
 
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn forward(#envelope: Self::Envelope, #sink: &mut impl __devs::Sink<Self::Envelope>) {
-                    match #envelope {
-                        #(__Envelope::#variants(#item) => {
-                            __devs::Sink::take::<#keys>(#sink, __Envelope::#variants(#item));
+                #inlined
+                fn forward(#value: Self::PortValue, #sink: &mut impl __devs::Sink<Self::PortValue>) {
+                    match #value {
+                        #(__PortValue::#variants(#item) => {
+                            __devs::Sink::take::<#keys>(#sink, __PortValue::#variants(#item));
                         })*
-                        __Envelope::Never(#item, _) => match #item {},
+                        __PortValue::Never(#item, _) => match #item {},
                     }
                 }
 
@@ -238,19 +235,19 @@ impl PortList {
             (subject.parameters(), subject.bounds(), self.side.marker());
         let names =
             fields.iter().zip(keys).map(|(field, key)| name_type(field, &quote!(__devs), key));
-        let [item, envelope] = ["item", "envelope"].map(local);
+        let [item, value] = ["item", "value"].map(local);
         quote! {#(
             #[doc(hidden)]
             #[automatically_derived]
             impl #parameters __devs::HasPort<#side, #names, #bags> for #model #bounds {
                 #[inline(always)]
-                fn seal(#item: <#bags as __devs::RawBag>::Item) -> __Envelope #arguments {
-                    __Envelope::#variants(#item)
+                fn seal(#item: <#bags as __devs::RawBag>::Item) -> __PortValue #arguments {
+                    __PortValue::#variants(#item)
                 }
 
                 #[inline(always)]
-                fn open(#envelope: __Envelope #arguments) -> __devs::Option<<#bags as __devs::RawBag>::Item> {
-                    if let __Envelope::#variants(#item) = #envelope { __devs::Some(#item) } else { __devs::None }
+                fn open(#value: __PortValue #arguments) -> __devs::Option<<#bags as __devs::RawBag>::Item> {
+                    if let __PortValue::#variants(#item) = #value { __devs::Some(#item) } else { __devs::None }
                 }
             }
         )*}

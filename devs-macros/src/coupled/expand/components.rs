@@ -7,6 +7,7 @@ use syn::Index;
 use super::{Generator, nth, optional};
 use crate::coupled::check::{Terminal, Wire};
 use crate::coupled::parse::Field;
+use crate::inlined;
 use crate::ports::{Side, key, name_type};
 use crate::tokens::{any_ident, call_across, extent, local, name, text};
 
@@ -109,11 +110,16 @@ impl Generator<'_> {
             (nth(number), Index::from(number), &self.network.components[number].ident);
         let (ty, routes) = (self.field_type(number), self.routes(Some(number)));
         let repeat = self.repeat_field_error(number);
-        let [model, hop, element, sent] = ["model", "hop", "element", "sent"].map(local);
+        let [model, outlet, element, sent] = ["model", "outlet", "element", "sent"].map(local);
+        let (inlined, influencees) = (inlined::attributes(), self.influencees(Some(number)));
+        let leaves =
+            |wire: &Wire<'_>| (wire.from.component, wire.to.component) == (Some(number), None);
+        let sends_out = self.network.wires.iter().any(leaves);
         quote! {
             #[automatically_derived]
             impl #parameters __devs::Child<#marker> for __Wiring #arguments #bounds {
                 const NUMBER: __devs::usize = #number;
+                const SENDS_OUT: __devs::bool = #sends_out;
 
                 type Field = #ty;
 
@@ -137,12 +143,14 @@ impl Generator<'_> {
                     &mut self.#slot
                 }
 
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn route<const __KEY: __devs::u64, __P: __devs::PlaceOf<Self>, __B: __devs::Bus<Time = __devs::TimeOf<Self>>>(
-                    #hop: &mut __devs::Hop<'_, Self, __P, __B>,
+                #influencees
+
+                #inlined
+                fn route<const __KEY: __devs::u64, __P: __devs::PlaceOf<Self>, __A: __devs::Active<Time = __devs::TimeOf<Self>>>(
+                    #outlet: &mut __devs::Outlet<'_, '_, __P, __A>,
                     #element: __devs::usize,
                     #sent: __devs::Sent<Self, #marker>,
-                ) -> __devs::Reach {
+                ) -> __devs::Arrivals {
                     #repeat
                     #routes
                 }
@@ -159,7 +167,7 @@ impl Generator<'_> {
         let convert = if is_source { quote!(open) } else { quote!(seal) };
         let Some(number) = terminal.component else {
             let model = self.subject.ty();
-            return quote!(__devs::tap(__devs::#convert::<#model, #marker, #plain_name, _>));
+            return quote!(__devs::handle(__devs::#convert::<#model, #marker, #plain_name, _>));
         };
         let (field, checked_type) = (self.network.components[number], self.field_type(number));
         let (component, port_name) = (name(&field.ident), name(port));
@@ -172,7 +180,7 @@ impl Generator<'_> {
             let mut aliases = self.port_aliases.borrow_mut();
             let alias = format_ident!("__PortCheck{}", aliases.len());
             aliases.push(quote!(type #alias = #checked_name;));
-            return quote!(__devs::tap(__devs::#convert::<__devs::ElementOf<#checked_type>, #marker, #alias, _>));
+            return quote!(__devs::handle(__devs::#convert::<__devs::ElementOf<#checked_type>, #marker, #alias, _>));
         }
         let (word, place) = (side.word(), if is_source { "starts" } else { "ends" });
         let message = format!("`{component}` has no {word} `{port_name}`");
@@ -180,12 +188,15 @@ impl Generator<'_> {
         let direction = format!("a coupling {place} at an {word} of a component");
         let hint = "a type parameter has the ports that its `#[interface]` bounds declare";
         let span = port.span();
-        let (item, envelope) =
-            (quote!(B::Item), quote!(__devs::Envelope<<#marker as __devs::Side>::Of<M>>));
-        let (from, to) =
-            if is_source { (envelope, quote!(__devs::Option<#item>)) } else { (item, envelope) };
+        let (item, port_value) =
+            (quote!(B::Item), quote!(__devs::PortValue<<#marker as __devs::Side>::Of<M>>));
+        let (from, to) = if is_source {
+            (port_value, quote!(__devs::Option<#item>))
+        } else {
+            (item, port_value)
+        };
         let [value, bag] = ["value", "bag"].map(local);
-        // The closure keeps the bound out of the tap's type, where each use would check it again.
+        // The closure keeps the bound out of the handle's type, where each use would check it again.
         quote_spanned! {span=> {
             #[diagnostic::on_unimplemented(message = #message, label = #label, note = #direction, note = #hint)]
             trait HasThisPort<B: __devs::RawBag>: __devs::HasPort<#marker, #plain_name, B> {}
@@ -198,7 +209,7 @@ impl Generator<'_> {
                 __devs::#convert::<M, #marker, #plain_name, B>(#value, __devs::PhantomData)
             }
 
-            __devs::tap(|#value, #bag| {
+            __devs::handle(|#value, #bag| {
                 __port::<__devs::ElementOf<#checked_type>, _>(#value, &#bag)
             })
         }}
@@ -223,7 +234,7 @@ impl Generator<'_> {
         let index = (!end.index.is_none()).then(|| {
             let (port, index) = (&end.port, &end.index);
             let place = extent(quote!(#port #index));
-            let bag = call_across(place, quote!(__devs::Tap::bag), quote!(#handle));
+            let bag = call_across(place, quote!(__devs::Handle::bag), quote!(#handle));
             let check = call_across(place, quote!(__devs::indexed), bag);
             quote!(#check;)
         });

@@ -5,8 +5,15 @@ use quote::quote;
 
 use super::{Generator, nth};
 use crate::coupled::check::Wire;
+use crate::coupled::statements::Pick;
 use crate::ports::key;
 use crate::tokens::{call_across, extent, local, name};
+
+/// An expression for the inside of the coupled model, in the method that holds the wire.
+fn routing(wire: &Wire<'_>) -> TokenStream {
+    let [routing, outlet] = ["routing", "outlet"].map(local);
+    if wire.from.component.is_some() { quote!(#outlet.inside::<Self>()) } else { quote!(#routing) }
+}
 
 impl Generator<'_> {
     /// The body that routes a message from `component`, or from the model's own inputs.
@@ -20,17 +27,17 @@ impl Generator<'_> {
             }
         }
         let ports = by_port.iter().map(|wires| self.port_routes(wires));
-        quote!(#(#ports)* __devs::Reach::NO_ROUTE)
+        quote!(#(#ports)* __devs::Arrivals::NO_ROUTE)
     }
 
     fn port_routes(&self, wires: &[&Wire<'_>]) -> TokenStream {
-        let [source, parcel, reach, sent, envelope] =
-            ["source", "parcel", "reach", "sent", "envelope"].map(local);
+        let [source, transit, arrivals, sent, value] =
+            ["source", "transit", "arrivals", "sent", "value"].map(local);
         let from = wires[0].from;
         let (key, handle) = (key(&from.end.port), self.handle(from, true));
         let open = match from.component {
             Some(_) => quote!(#sent.open(#source)),
-            None => quote!(#source.open(#envelope)),
+            None => quote!(#source.open(#value)),
         };
         let deliveries = wires.iter().enumerate().map(|(position, wire)| {
             // The targets of one statement share its source, which is checked once.
@@ -43,74 +50,94 @@ impl Generator<'_> {
         quote! {
             if const { __KEY == #key } {
                 let #source = #handle;
-                let #parcel = &mut #open;
-                let mut #reach = __devs::Reach::NO_ROUTE;
+                let #transit = &mut #open;
+                let mut #arrivals = __devs::Arrivals::NO_ROUTE;
                 #(#deliveries)*
-                return #reach;
+                return #arrivals;
             }
         }
     }
 
-    /// Sends the parcel to each target of one wire.
+    /// Sends the message to each target of one wire.
     fn delivery(&self, wire: &Wire<'_>, is_last: bool, first_mention: &Ident) -> TokenStream {
-        let [hop, parcel, element, port, fan, target, each, count] =
-            ["hop", "parcel", "element", "port", "fan", "target", "each", "count"].map(local);
+        let [transit, element, port, targets, target, each, count, address] =
+            ["transit", "element", "port", "targets", "target", "each", "count", "address"]
+                .map(local);
+        let (from, routing) = (wire.from.end, routing(wire));
         let (handle, checks) = (self.handle(wire.to, false), self.bracket_checks(wire.to, &port));
         let to_every = wire.to.component.filter(|_| wire.to.end.element.is_every());
 
         let mut is_last_use = vec![quote!(#is_last)];
-        is_last_use.extend(wire.in_loop.then(|| quote!(#fan.is_done())));
+        is_last_use.extend((!wire.has_one_target).then(|| quote!(#targets.is_done())));
         is_last_use.extend(to_every.map(|_| quote!(#each + 1 == #count)));
         let taken = if is_last && !wire.in_loop && to_every.is_none() {
-            quote!(#parcel.take())
+            quote!(#transit.take())
         } else {
             // Always at one place, so that a message that is not `Clone` is reported once.
             let place = extent(first_mention);
-            let shared = call_across(place, quote!(__devs::shared), quote!(#parcel));
+            let shared = call_across(place, quote!(__devs::shared), quote!(#transit));
             call_across(place, quote!(__devs::share), quote!(#shared, #(#is_last_use)&&*))
         };
 
         let mut code = self.arrival(wire, taken);
-        if let Some(component) = to_every {
-            let component = nth(component);
+        if let Some(component) = to_every.map(nth) {
             code = quote! {
-                let #count = #hop.count::<#component>();
+                let #count = #routing.count::<#component>();
                 for #each in 0..#count { #code }
             };
         }
+        if let Some(component) =
+            wire.to.component.filter(|_| wire.to.end.element.is_address()).map(nth)
+        {
+            // An index without an element may still be taken by another coupling.
+            let otherwise = (from.element.is_address())
+                .then(|| quote!(else { #routing.fail_address::<#component>(#address); }));
+            code = quote!(if #address < #routing.count::<#component>() { #code } #otherwise);
+        }
         if let Some(table) = wire.table {
-            let from = wire.from.end;
-            let element = super::optional(from.element.expression().map(|_| element));
+            let element = super::optional(from.element.expression().map(|_| &element));
             let index =
-                from.index.expression().map_or(quote!(__devs::None), |_| quote!(#parcel.index()));
-            let keyword = if wire.in_loop { quote!(while) } else { quote!(if) };
-            code = quote! {
-                let mut #fan = #hop.fan(#table, #element, #index);
-                #keyword let __devs::Some(#target) = #hop.follow(#table, &mut #fan) { #code }
+                from.index.expression().map_or(quote!(__devs::None), |_| quote!(#transit.index()));
+            code = if wire.has_one_target {
+                quote!(if let __devs::Some(#target) = #routing.target(#table, #element, #index) { #code })
+            } else {
+                quote! {
+                    let mut #targets = #routing.targets(#table, #element, #index);
+                    while let __devs::Some(#target) = #routing.next(#table, &mut #targets) { #code }
+                }
             };
         }
-        quote!(let #port = #handle; #checks #code)
+        let address = from.address().map(|_| match from.index.is_address() {
+            true => quote!(let #address = #transit.index().unwrap_or_default();),
+            false => quote!(let #address = #element;),
+        });
+        quote!(let #port = #handle; #checks #address #code)
     }
 
     /// Makes the message for one target, by translation or from `taken`, and hands it over.
     fn arrival(&self, wire: &Wire<'_>, taken: TokenStream) -> TokenStream {
-        let [hop, parcel, reach, port, target, each, message] =
-            ["hop", "parcel", "reach", "port", "target", "each", "message"].map(local);
-        let (from, to) = (wire.from.end, wire.to.end);
-        let (takes, item) = match to.index.is_none() {
-            true => (quote!(#port.takes_item()), quote!(#message)),
-            false => (quote!(#port.takes_payload()), quote!(#port.at(#target.index(), #message))),
+        let [outlet, transit, arrivals, port, target, each, address, message] =
+            ["outlet", "transit", "arrivals", "port", "target", "each", "address", "message"]
+                .map(local);
+        let (from, to, routing) = (wire.from.end, wire.to.end, routing(wire));
+        let (takes, item) = match to.index {
+            Pick::None => (quote!(#port.takes_item()), quote!(#message)),
+            Pick::Address(_) => {
+                (quote!(#port.takes_payload()), quote!(#port.at(#address, #message)))
+            }
+            _ => (quote!(#port.takes_payload()), quote!(#port.at(#target.index(), #message))),
         };
         let key = key(&to.port);
         let send = match wire.to.component.map(nth) {
-            None => quote!(#hop.to_output::<#key, _>(#port, #item)),
+            None => quote!(#outlet.send::<#key, _>(#port, #item)),
             Some(component) => {
-                let element = match to.element.expression() {
-                    Some(_) => quote!(#target.element()),
-                    None if to.element.is_every() => quote!(#each),
-                    None => quote!(0),
+                let element = match to.element {
+                    Pick::None => quote!(0),
+                    Pick::Every(_) => quote!(#each),
+                    Pick::Address(_) => quote!(#address),
+                    Pick::One(..) => quote!(#target.element()),
                 };
-                quote!(#hop.to_child::<#component, #key, _>(#port, #element, #item))
+                quote!(#routing.deliver::<#component, #key, _>(#port, #element, #item))
             }
         };
         let keeps_index = wire.translation.is_none() && from.index.is_none() && to.index.is_none();
@@ -118,7 +145,7 @@ impl Generator<'_> {
         let send = if keeps_index {
             send
         } else {
-            quote!({ let #arrived = #send; #hop.require(#arrived) })
+            quote!({ let #arrived = #send; #routing.require(#arrived) })
         };
         let checked = |check: TokenStream, blamed: TokenStream, value: &Ident| {
             let place = extent(blamed);
@@ -127,18 +154,18 @@ impl Generator<'_> {
         };
         let Some(translation) = wire.translation else {
             let strip = (!from.index.is_none())
-                .then(|| quote!(let #message = #parcel.without_index(#message);));
+                .then(|| quote!(let #message = #transit.without_index(#message);));
             let checked = checked(quote!(couple), wire.tokens(), &message);
             return quote! {
                 let #message = #taken;
                 #strip
                 let #message = #checked;
-                #reach.note(#send);
+                #arrivals.note(#send);
             };
         };
         let function = self.subject.without_self(&translation.function);
         let argument =
-            if from.index.is_none() { quote!(#parcel.item()) } else { quote!(#parcel.payload()) };
+            if from.index.is_none() { quote!(#transit.item()) } else { quote!(#transit.payload()) };
         let scope = self.translation_scope(wire);
         let call =
             call_across(extent(&function), quote!(__devs::translate), quote!(#argument, #function));
@@ -147,28 +174,29 @@ impl Generator<'_> {
             let checked = checked(quote!(couple_filter), function, &message);
             quote! {
                 #translate
-                #reach.note(match #checked {
+                #arrivals.note(match #checked {
                     __devs::Some(#message) => #send,
                     __devs::None => true,
                 });
             }
         } else {
             let checked = checked(quote!(couple_with), function, &message);
-            quote!(#translate let #message = #checked; #reach.note(#send);)
+            quote!(#translate let #message = #checked; #arrivals.note(#send);)
         }
     }
 
     /// Binds the `#[param]` fields and the loop variables that a translation can use.
     fn translation_scope(&self, wire: &Wire<'_>) -> TokenStream {
-        let [hop, parcel, element, target] = ["hop", "parcel", "element", "target"].map(local);
+        let [transit, element, target] = ["transit", "element", "target"].map(local);
+        let routing = routing(wire);
         // A build-time variable hides the field of its name, here too.
-        let params = self.fields_in_scope(&quote!(#hop.model()), |field| {
+        let params = self.fields_in_scope(&quote!(#routing.model()), |field| {
             field.is_param && !wire.variables.contains(&field.ident)
         });
         let variables = wire.recovered.iter().map(|(ident, position)| {
             let value = match position {
                 0 => quote!(#element),
-                1 => quote!(#parcel.index().unwrap_or_default()),
+                1 => quote!(#transit.index().unwrap_or_default()),
                 2 => quote!(#target.element()),
                 _ => quote!(#target.index()),
             };

@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 use core::slice;
 
+use devs_macros::inlined;
+
 use super::node::Node;
 use crate::Model;
 
@@ -29,6 +31,7 @@ pub trait Component {
 pub struct Single;
 pub struct Collection;
 
+#[inlined]
 #[diagnostic::do_not_recommend]
 impl<M: Model> Component for M {
     type Element = M;
@@ -38,12 +41,10 @@ impl<M: Model> Component for M {
     const IS_COLLECTION: bool = false;
     const LEN: Option<usize> = Some(1);
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn elements(&self) -> &[M] {
         slice::from_ref(self)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn elements_mut(&mut self) -> &mut [M] {
         slice::from_mut(self)
     }
@@ -51,6 +52,7 @@ impl<M: Model> Component for M {
 
 macro_rules! collection {
     ([$($generics:tt)*] $ty:ty, $len:expr) => {
+        #[inlined]
         #[diagnostic::do_not_recommend]
         impl<M: Model, $($generics)*> Component for $ty {
             type Element = M;
@@ -60,12 +62,10 @@ macro_rules! collection {
             const IS_COLLECTION: bool = true;
             const LEN: Option<usize> = $len;
 
-            #[cfg_attr(not(debug_assertions), inline(always))]
             fn elements(&self) -> &[M] {
                 self
             }
 
-            #[cfg_attr(not(debug_assertions), inline(always))]
             fn elements_mut(&mut self) -> &mut [M] {
                 self
             }
@@ -93,6 +93,9 @@ pub trait Nodes<M: Model> {
 
     fn count(&self) -> usize;
     fn starts(&self) -> Starts<'_>;
+
+    /// `None` unless it is a collection.
+    fn woken(&mut self) -> Option<&mut Woken>;
 }
 
 /// Where the elements of a component start. The variant is a constant of its type.
@@ -104,8 +107,8 @@ pub enum Starts<'a> {
     Listed(&'a [u32]),
 }
 
+#[inlined]
 impl Starts<'_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn of(self, element: usize) -> usize {
         match self {
             Self::Alone => 0,
@@ -115,7 +118,6 @@ impl Starts<'_> {
     }
 
     /// The element that holds the atomic at `position`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn locate(self, position: usize) -> usize {
         match self {
             Self::Alone | Self::Every(0) => 0,
@@ -128,7 +130,9 @@ impl Starts<'_> {
 
 pub struct One<M: Model>(M::Node);
 
+#[inlined]
 impl<M: Model> Nodes<M> for One<M> {
+    #[inline]
     fn blank() -> Self {
         Self(Node::blank())
     }
@@ -137,29 +141,28 @@ impl<M: Model> Nodes<M> for One<M> {
 
     fn measure(&mut self) {}
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get(&self, _: usize) -> &M::Node {
         &self.0
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut(&mut self, _: usize) -> &mut M::Node {
         &mut self.0
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn split(&mut self) -> (&mut [M::Node], Starts<'_>) {
         (slice::from_mut(&mut self.0), Starts::Alone)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn count(&self) -> usize {
         1
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn starts(&self) -> Starts<'_> {
         Starts::Alone
+    }
+
+    fn woken(&mut self) -> Option<&mut Woken> {
+        None
     }
 }
 
@@ -167,18 +170,26 @@ pub struct Many<M: Model> {
     nodes: Vec<M::Node>,
     /// Empty where all elements have the size that their type fixes.
     starts: Vec<u32>,
+    woken: Woken,
 }
 
+#[inlined]
 impl<M: Model> Nodes<M> for Many<M> {
     fn blank() -> Self {
-        Self { nodes: Vec::new(), starts: Vec::new() }
+        Self {
+            nodes: Vec::new(),
+            starts: Vec::new(),
+            woken: Woken { first: NO_ELEMENT, others: Vec::new() },
+        }
     }
 
+    #[inline]
     fn resize(&mut self, len: usize) {
         self.nodes.reserve_exact(len);
         self.nodes.resize_with(len, Node::blank);
     }
 
+    #[inline]
     fn measure(&mut self) {
         if M::Node::SIZE.is_none() {
             let mut end = 0;
@@ -191,28 +202,68 @@ impl<M: Model> Nodes<M> for Many<M> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get(&self, element: usize) -> &M::Node {
         &self.nodes[element]
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut(&mut self, element: usize) -> &mut M::Node {
         &mut self.nodes[element]
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn count(&self) -> usize {
         self.nodes.len()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn split(&mut self) -> (&mut [M::Node], Starts<'_>) {
         (&mut self.nodes, M::Node::SIZE.map_or(Starts::Listed(&self.starts), Starts::Every))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn starts(&self) -> Starts<'_> {
         M::Node::SIZE.map_or(Starts::Listed(&self.starts), Starts::Every)
+    }
+
+    fn woken(&mut self) -> Option<&mut Woken> {
+        Some(&mut self.woken)
+    }
+}
+
+const NO_ELEMENT: usize = usize::MAX;
+
+/// The elements of a collection that have got input in a lone round. Usually that is one at most.
+pub struct Woken {
+    first: usize,
+    others: Vec<usize>,
+}
+
+#[inlined]
+impl Woken {
+    /// Returns whether there are several now. With `is_first`, there is known to be none yet.
+    pub(crate) fn insert(&mut self, element: usize, is_first: bool) -> bool {
+        if is_first || self.first == NO_ELEMENT {
+            self.first = element;
+        } else if self.first != element {
+            self.push(element);
+            return true;
+        }
+        false
+    }
+
+    /// Takes the least element if it is below `end`. Several have to be [sorted](Self::sort).
+    pub(crate) fn pop_below(&mut self, end: usize, has_several: bool) -> Option<usize> {
+        let least = Some(self.first).filter(|&least| least < end)?;
+        self.first = if has_several { self.others.pop().unwrap_or(NO_ELEMENT) } else { NO_ELEMENT };
+        Some(least)
+    }
+
+    #[inline(never)]
+    fn push(&mut self, element: usize) {
+        self.others.push(element);
+    }
+
+    #[inline(never)]
+    pub(crate) fn sort(&mut self) {
+        self.others.push(self.first);
+        self.others.sort_unstable_by(|a, b| b.cmp(a));
+        self.first = self.others.pop().unwrap_or(NO_ELEMENT);
     }
 }

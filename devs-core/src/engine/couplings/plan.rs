@@ -4,8 +4,9 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::links::{Link, Links};
-use super::wiring::{ComponentInfo, CouplingInfo, EndInfo};
+use super::declared::{ComponentInfo, CouplingInfo, EndInfo, Link, Pick};
+use super::duplicates;
+use super::table::Table;
 use crate::error::Cause;
 
 pub struct Plan {
@@ -46,7 +47,7 @@ impl Plan {
         for (end, element, index) in
             [(&info.from, picks[0], picks[1]), (&info.to, picks[2], picks[3])]
         {
-            if let Some(component) = end.component.filter(|_| end.picks_element) {
+            if let Some(component) = end.component.filter(|_| end.element == Pick::Table) {
                 let (name, count) = (self.components[component].name, self.counts[component]);
                 if element >= count {
                     return Err(format!(
@@ -60,22 +61,28 @@ impl Plan {
                 ));
             }
         }
+        // A source that is `[_]` is every element, so the target is among them.
+        let is_itself = picks[0] == picks[2] || info.from.element == Pick::Address;
         match info.from.component {
-            Some(component) if info.to.component == Some(component) && picks[0] == picks[2] => {
-                let name = self.components[component].name;
-                Err(format!("`{name}[{}]` is coupled to itself", picks[0]))
+            Some(own) if info.to.component == Some(own) && is_itself && !info.may_return() => {
+                Err(format!("`{}[{}]` is coupled to itself", self.components[own].name, picks[2]))
             }
             _ => Ok(()),
         }
     }
 
-    pub(crate) fn finish(mut self, tables: &mut [Links]) -> Result<(), Cause> {
+    pub(crate) fn finish(mut self, tables: &mut [Table]) -> Result<(), Cause> {
+        // Stable, since the targets of a source stay in the order in which they were coupled.
+        let by_source = |link: &Link| (link[0], link[1]);
+        for links in self.links.iter_mut().filter(|links| !links.is_sorted_by_key(by_source)) {
+            links.sort_by_key(by_source);
+        }
         if let Some(problem) = self.problem.take().or_else(|| self.duplicate()) {
             return Err(problem);
         }
         for (info, links) in self.couplings.iter().zip(self.links) {
             if let Some(table) = info.table {
-                tables[table] = Links::new(links);
+                tables[table] = Table::new(&links);
             }
         }
         Ok(())
@@ -85,10 +92,18 @@ impl Plan {
         let ports = |c: &CouplingInfo| (c.from.component, c.to.component, c.from.port, c.to.port);
         for (later, info) in self.couplings.iter().enumerate() {
             for (earlier, other) in self.couplings[..=later].iter().enumerate() {
-                if (info.table.is_none() && other.table.is_none()) || ports(info) != ports(other) {
+                if (info.is_plain() && other.is_plain()) || ports(info) != ports(other) {
                     continue;
                 }
-                let Some(link) = self.shared_link(earlier, later) else { continue };
+                let found = if earlier == later {
+                    duplicates::repeated(&self.links[later])
+                } else {
+                    let count = |end: &EndInfo| end.component.map_or(1, |own| self.counts[own]);
+                    let limits = [count(&info.from), usize::MAX, count(&info.to), usize::MAX];
+                    let both = [(other, &*self.links[earlier]), (info, &*self.links[later])];
+                    duplicates::shared(both, limits)
+                };
+                let Some(link) = found else { continue };
                 let from = self.name(&info.from, link[0], link[1]);
                 let to = self.name(&info.to, link[2], link[3]);
                 let problem = if earlier == later {
@@ -102,43 +117,14 @@ impl Plan {
         None
     }
 
-    /// A link of `later` that `earlier` has too; for one coupling, a link that it has twice.
-    fn shared_link(&self, earlier: usize, later: usize) -> Option<Link> {
-        if earlier == later {
-            let links = &self.links[later];
-            if links.is_sorted_by(|a, b| a < b) {
-                return None;
-            }
-            let mut links = links.clone();
-            links.sort_unstable();
-            return links.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
-        }
-        let [a, b] = [earlier, later].map(|coupling| {
-            let CouplingInfo { from, to, .. } = &self.couplings[coupling];
-            [from.picks_element, from.picks_index, to.picks_element, to.picks_index]
-        });
-        // What a coupling does not pick, it covers entirely, so only common picks tell links apart.
-        let common = |link: &Link| -> Link {
-            core::array::from_fn(|at| if a[at] && b[at] { link[at] } else { 0 })
-        };
-        // A whole indexed port passes each index on as it is, so it never meets `x[1] -> y[2]`.
-        let indices = [a, b].map(|picks| [picks[1], picks[3]]);
-        let one_keeps_indices = indices.contains(&[false; 2]) && indices.contains(&[true; 2]);
-        let can_meet = |link: &&Link| !one_keeps_indices || link[1] == link[3];
-        let mut known: Vec<_> = self.links[earlier].iter().filter(can_meet).map(common).collect();
-        known.sort_unstable();
-        let mut links = self.links[later].iter().filter(can_meet);
-        links.find(|link| known.binary_search(&common(link)).is_ok()).copied()
-    }
-
     fn name(&self, end: &EndInfo, element: u32, index: u32) -> String {
         let component = end.component.map(|component| &self.components[component]);
         let element = match component {
-            _ if end.picks_element => format!("[{element}]"),
+            _ if end.element != Pick::All => format!("[{element}]"),
             Some(component) if component.is_collection => "[..]".into(),
             _ => String::new(),
         };
-        let index = if end.picks_index { format!("[{index}]") } else { String::new() };
+        let index = if end.index != Pick::All { format!("[{index}]") } else { String::new() };
         format!("{}{element}.{}{index}", component.map_or("self", |c| c.name), end.port)
     }
 }

@@ -1,0 +1,277 @@
+//! The node of an atomic model.
+
+use core::mem;
+
+use devs_macros::inlined;
+
+use super::behaviour::{Behaviour, Confluent, External, Internal, Kind};
+use super::observed::Seen;
+use crate::context::{Faults, Kept, KeptBy};
+use crate::engine::ports::{PortValue, RawPorts};
+use crate::engine::tree::node::{Fire, LaneSearch, Node, Outlet, Place};
+use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::round::{
+    Active, General, GeneralRound, LoneRound, Plans, Position, Round,
+};
+use crate::engine::walks::select::Selection;
+use crate::engine::walks::tour::{Outline, Tour};
+use crate::engine::walks::watchdog::Watchdog;
+use crate::time::RawTime;
+use crate::{Context, HasPorts, Observer, Stop, Time};
+
+/// The planned instant is in the agenda, and output bags exist only while they are routed.
+pub struct AtomicNode<M: HasPorts, H: Behaviour<M>> {
+    /// Empty between rounds.
+    inputs: M::Inputs,
+    behaviour: H,
+    kept: KeptBy<H::Inner>,
+}
+
+#[inlined]
+impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
+    /// Makes a transition, and plans the next event.
+    fn step<K: Kind, A: Active<Time = M::Time>>(
+        &mut self,
+        model: &mut M,
+        id: usize,
+        round: &mut Round<'_, A>,
+    ) {
+        let now = round.now;
+        let planned = match self.kept.planned() {
+            _ if K::FIRES => now,
+            Some(planned) => planned,
+            None => round.active.planned(id, now),
+        };
+        if const { A::Observer::PRESENT }
+            && let Some(observer) = round.active.observer()
+        {
+            let seen =
+                Seen { id, state: model.debug_state(), now, last: self.kept.last(), planned };
+            seen.before(observer, K::KIND, &self.inputs);
+        }
+        let replanned = if const { A::INLINES && !(K::FIRES && K::HAS_INPUT) } {
+            self.change_state::<K>(model, id, now, planned, round.watchdog)
+        } else {
+            self.call_change_state::<K>(model, id, now, planned, round.watchdog)
+        };
+        if let Some(time) = replanned {
+            round.active.plan(id, time, now, K::FIRES);
+        }
+        if const { A::Observer::PRESENT }
+            && let Some(observer) = round.active.observer()
+        {
+            let planned = replanned.unwrap_or(planned);
+            Seen { id, state: model.debug_state(), now, last: now, planned }
+                .after(observer, K::KIND);
+        }
+    }
+
+    /// Calls *δ* and *ta*. Returns the planned instant, unless it stays.
+    fn change_state<K: Kind>(
+        &mut self,
+        model: &mut M,
+        id: usize,
+        now: M::Time,
+        planned: M::Time,
+        watchdog: &mut Watchdog,
+    ) -> Option<M::Time> {
+        let mut scratch = None;
+        let cx = self.kept.context(&mut scratch, now, planned);
+        let has_replanned = self.behaviour.transition::<K>(model, &mut self.inputs, cx);
+        let planned = cx.planned;
+        if cx.faults.any() {
+            core::hint::cold_path();
+            report(mem::take(&mut cx.faults), id, watchdog);
+        }
+        // Without faults it owns nothing, which the optimizer cannot always see.
+        mem::forget(scratch);
+        self.kept.set_last(now);
+        if K::HAS_INPUT {
+            self.inputs.clear();
+        }
+        has_replanned.then_some(planned)
+    }
+
+    /// One copy for every round and every place that this type of atomic is in. The optimizer
+    /// inlines it where it is short.
+    #[inline]
+    fn call_change_state<K: Kind>(
+        &mut self,
+        model: &mut M,
+        id: usize,
+        now: M::Time,
+        planned: M::Time,
+        watchdog: &mut Watchdog,
+    ) -> Option<M::Time> {
+        self.change_state::<K>(model, id, now, planned, watchdog)
+    }
+
+    fn has_input(&self, lane: usize, active: &impl Active) -> bool {
+        active.may_have_input(lane) && self.inputs.holds_any()
+    }
+}
+
+#[inlined]
+fn report<T: Time>(faults: Faults<T>, id: usize, watchdog: &mut Watchdog) {
+    if faults.stop {
+        watchdog.stop(Stop::Model);
+    }
+    if let Some(cause) = faults.reason {
+        watchdog.fail_model(id, cause);
+    }
+    if let Some(advance) = faults.advance {
+        watchdog.fail_advance(id, advance.key());
+    }
+}
+
+#[inlined]
+impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
+    fn send_output<P: Place<Model = M, Node = Self>, A: Active<Time = M::Time>>(
+        model: &M,
+        outlet: &mut Outlet<'_, '_, P, A>,
+    ) {
+        let (place, now) = (outlet.place, outlet.round.now);
+        let mut out = M::Outputs::default();
+        out.swap_spare(place.spare(outlet.root));
+        let (node, mut scratch) = (place.node(outlet.root), None);
+        let (id, last) = (place.position().id, node.kept.last());
+        node.behaviour.output(model, &mut out, node.kept.context(&mut scratch, now, now));
+        mem::forget(scratch);
+        // Handing the buffers straight back lets the optimizer cancel both swaps.
+        let has_spilled = out.has_spilled();
+        if !has_spilled {
+            out.swap_spare(place.spare(outlet.root));
+        }
+        if const { A::Observer::PRESENT }
+            && let Some(observer) = outlet.round.active.observer()
+        {
+            out = Seen { id, state: model.debug_state(), now, last, planned: now }
+                .sent(observer, out);
+        }
+        outlet.round.sender = id;
+        out.drain_into(outlet);
+        if has_spilled {
+            out.swap_spare(place.spare(outlet.root));
+        }
+        // Drained, and its buffers handed back: it owns nothing, which the optimizer cannot see.
+        mem::forget(out);
+    }
+
+    fn fire<A: Active<Time = M::Time>>(
+        &mut self,
+        model: &mut M,
+        at: Position,
+        round: &mut Round<'_, A>,
+    ) {
+        if const { !M::Inputs::PORTS.is_empty() } && self.has_input(at.lane, &round.active) {
+            core::hint::cold_path();
+            self.step::<Confluent, A>(model, at.id, round);
+        } else {
+            self.step::<Internal, A>(model, at.id, round);
+        }
+    }
+}
+
+#[inlined]
+impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
+    const SIZE: Option<usize> = Some(1);
+    const LANES: usize = 1;
+
+    #[inline]
+    fn blank() -> Self {
+        let kept = Kept::new(Context::new(
+            M::Time::ZERO,
+            M::Time::ZERO,
+            M::Time::ZERO,
+            Default::default(),
+        ));
+        Self { inputs: Default::default(), behaviour: H::default(), kept }
+    }
+
+    #[inline(never)]
+    fn build(&mut self, model: &mut M, build: &mut Build) -> Built {
+        let zero = M::Time::ZERO;
+        let mut cx = Context::new(zero, zero, zero, build.stream());
+        self.behaviour.start(model, &mut cx);
+        let (planned, faults) = (cx.planned, mem::take(&mut cx.faults));
+        self.kept = Kept::new(cx);
+        build.add_atomic(planned, faults)
+    }
+
+    #[inline]
+    fn copy_from(&mut self, original: &Self) {
+        self.behaviour = original.behaviour.clone();
+        self.kept = original.kept.duplicate();
+    }
+
+    fn size(&self) -> usize {
+        1
+    }
+
+    fn accept<const KEY: u64, A: Active<Time = M::Time>>(
+        &mut self,
+        _: Option<&M>,
+        at: Position,
+        value: PortValue<M::Inputs>,
+        round: &mut Round<'_, A>,
+    ) -> bool {
+        if A::IS_LONE && !round.active.may_have_input(at.lane) {
+            self.inputs.assume_empty();
+        }
+        if !self.inputs.deliver::<KEY>(value, &round.watchdog.max_messages, A::IS_LONE) {
+            round.fail_full(Some(at.id), M::Inputs::PORTS, KEY);
+        }
+        round.active.wake(at);
+        true
+    }
+
+    fn output<'r, P: Place<Model = M, Node = Self>, O: Observer<M::Time>>(
+        model: &M,
+        outlet: &mut Outlet<'_, 'r, P, General<'r, M::Time, O>>,
+    ) {
+        Self::send_output(model, outlet);
+        outlet.round.active.cursor.end_output();
+    }
+
+    fn transition<O: Observer<M::Time>>(
+        &mut self,
+        model: &mut M,
+        id: usize,
+        round: &mut GeneralRound<'_, M::Time, O>,
+    ) {
+        if const { M::Inputs::PORTS.is_empty() } || !round.active.cursor.has_input(id) {
+            self.step::<Internal, _>(model, id, round);
+        } else if round.active.cursor.fires(id) {
+            self.step::<Confluent, _>(model, id, round);
+        } else {
+            self.step::<External, _>(model, id, round);
+        }
+        round.active.cursor.end_transition();
+    }
+
+    fn find_lane<P: Place<Model = M, Node = Self>>(
+        search: &mut impl LaneSearch<P::Top, P::Root>,
+    ) -> bool {
+        search.takes::<P>()
+    }
+
+    fn receive<S: Plans<Time = M::Time>, const INLINES: bool>(
+        &mut self,
+        model: &mut M,
+        at: Position,
+        round: &mut LoneRound<'_, S, INLINES>,
+    ) {
+        if self.has_input(at.lane, &round.active) {
+            self.step::<External, _>(model, at.id, round);
+        }
+    }
+
+    fn select(&self, _: &M, id: usize, selection: &mut Selection<'_>) {
+        selection.choose(id);
+    }
+
+    #[inline]
+    fn tour(&self, model: &M, id: usize, tour: &mut Tour<'_>) {
+        tour.atomic(&Outline::of::<M>(), id, model.debug_state(), self.kept.last().key());
+    }
+}

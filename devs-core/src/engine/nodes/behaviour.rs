@@ -1,0 +1,86 @@
+//! An atomic model in terms of instants, which is how a wrapper such as `Probed` can add events of
+//! its own without rounding the wrapped model's.
+
+use devs_macros::inlined;
+
+use crate::{Atomic, Context, HasPorts, Schedule, Transition};
+
+pub trait Behaviour<M: HasPorts>: Default + Clone {
+    /// The model whose context the calls get.
+    type Inner: HasPorts<Time = M::Time>;
+
+    fn start(&mut self, model: &mut M, cx: &mut Context<Self::Inner>);
+
+    /// Leaves `cx` as it was.
+    fn output(&self, model: &M, out: &mut M::Outputs, cx: &mut Context<Self::Inner>);
+
+    /// Leaves the planned instant in `cx.planned`, and returns whether it may have changed.
+    fn transition<K: Kind>(
+        &mut self,
+        model: &mut M,
+        input: &mut M::Inputs,
+        cx: &mut Context<Self::Inner>,
+    ) -> bool;
+}
+
+/// A [`Transition`] as a type, so that each is compiled on its own and only where it is used.
+pub trait Kind {
+    const KIND: Transition;
+    const FIRES: bool = !matches!(Self::KIND, Transition::External);
+    const HAS_INPUT: bool = !matches!(Self::KIND, Transition::Internal);
+}
+
+pub(crate) struct Internal;
+pub(crate) struct External;
+pub(crate) struct Confluent;
+
+impl Kind for Internal {
+    const KIND: Transition = Transition::Internal;
+}
+
+impl Kind for External {
+    const KIND: Transition = Transition::External;
+}
+
+impl Kind for Confluent {
+    const KIND: Transition = Transition::Confluent;
+}
+
+/// The behaviour that the user wrote.
+#[derive(Clone, Default)]
+pub struct Plain;
+
+#[inlined]
+impl<M: Atomic> Behaviour<M> for Plain {
+    type Inner = M;
+
+    fn start(&mut self, model: &mut M, cx: &mut Context<M>) {
+        model.init(cx);
+        cx.replan(model);
+    }
+
+    fn output(&self, model: &M, out: &mut M::Outputs, cx: &mut Context<M>) {
+        model.output(out, cx);
+    }
+
+    fn transition<K: Kind>(
+        &mut self,
+        model: &mut M,
+        input: &mut M::Inputs,
+        cx: &mut Context<M>,
+    ) -> bool {
+        let schedule = if const { !K::HAS_INPUT } {
+            model.internal(cx);
+            Schedule::Reset
+        } else if K::FIRES {
+            model.confluent(input, cx)
+        } else {
+            model.external(input, cx)
+        };
+        let is_reset = matches!(schedule, Schedule::Reset);
+        if is_reset {
+            cx.replan(model);
+        }
+        is_reset || K::FIRES
+    }
+}

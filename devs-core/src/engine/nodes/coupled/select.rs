@@ -1,0 +1,119 @@
+//! *Select* in a coupled model.
+
+use crate::engine::couplings::declared::Select;
+use crate::engine::tree::component::{Component, Nodes};
+use crate::engine::tree::node::Node;
+use crate::engine::tree::wiring::{Action, Child, CoupledNode, Wiring};
+use crate::engine::walks::select::Selection;
+
+pub(super) fn select<W: Wiring>(
+    node: &CoupledNode<W>,
+    model: &W::Model,
+    id: usize,
+    selection: &mut Selection<'_>,
+) {
+    let goal = Goal { atomic: id, start: id, descends: true, element: 0, next: id };
+    let mut visit = Visit { node, model, id, selection, goal };
+    visit.selection.depth += 1;
+    if matches!(W::SELECT, Select::Parallel) && !visit.selection.is_all_classic() {
+        visit.every_imminent();
+    } else if let Some(atomic) = visit.winner() {
+        visit.element_of(atomic);
+    }
+    visit.selection.depth -= 1;
+}
+
+struct Visit<'a, 's, W: Wiring> {
+    node: &'a CoupledNode<W>,
+    model: &'a W::Model,
+    id: usize,
+    selection: &'a mut Selection<'s>,
+    goal: Goal,
+}
+
+/// Asks for the element that holds `atomic`, in the component whose atomics begin at `start`.
+struct Goal {
+    atomic: usize,
+    start: usize,
+    /// Whether to select inside the element too.
+    descends: bool,
+    /// The answer: the element, and the first atomic after it.
+    element: usize,
+    next: usize,
+}
+
+impl<W: Wiring> Visit<'_, '_, W> {
+    /// Returns the element's component.
+    fn element_of(&mut self, atomic: usize) -> usize {
+        let starts = self.node.starts.as_ref();
+        let component = component_at(starts, atomic - self.id);
+        (self.goal.atomic, self.goal.start) = (atomic, self.id + starts[component] as usize);
+        W::with(component, self);
+        component
+    }
+
+    fn every_imminent(&mut self) {
+        while let Some(atomic) = self.selection.first_in(self.goal.next..self.id + self.node.size())
+        {
+            let component = self.element_of(atomic);
+            if !self.goal.descends {
+                self.selection.nominate(&W::COMPONENTS[component], self.goal.element, atomic);
+            }
+        }
+    }
+
+    /// An imminent atomic of the element that fires.
+    #[inline(never)]
+    fn winner(&mut self) -> Option<usize> {
+        if const { matches!(W::SELECT, Select::Function) } {
+            self.goal.descends = false;
+            self.every_imminent();
+            self.goal.descends = true;
+            return self.selection.elect(&|imminent| W::choose(self.model, imminent));
+        }
+        let listed = if let Select::Priority(listed) = W::SELECT { listed } else { &[] };
+        by_priority(listed, self.id, self.node.starts.as_ref(), self.selection)
+    }
+}
+
+fn component_at(starts: &[u32], offset: usize) -> usize {
+    starts.partition_point(|&start| start as usize <= offset) - 1
+}
+
+fn by_priority(
+    listed: &[usize],
+    id: usize,
+    starts: &[u32],
+    selection: &Selection<'_>,
+) -> Option<usize> {
+    let spans = listed.iter().map(|&component| [component, component + 1]);
+    let mut spans = spans.chain([[0, starts.len() - 1]]);
+    spans.find_map(|[first, end]| {
+        selection.first_in(id + starts[first] as usize..id + starts[end] as usize)
+    })
+}
+
+impl<W: Wiring> Action<W> for Visit<'_, '_, W> {
+    fn child<K>(&mut self)
+    where
+        W: Child<K>,
+    {
+        let nodes = &self.node.slots.slot().nodes;
+        visit_component(nodes, W::field(self.model), &mut self.goal, self.selection);
+    }
+}
+
+#[inline(never)]
+fn visit_component<C: Component>(
+    nodes: &C::Nodes,
+    field: &C,
+    goal: &mut Goal,
+    selection: &mut Selection<'_>,
+) {
+    let element = nodes.starts().locate(goal.atomic - goal.start);
+    let (node, id) = (nodes.get(element), goal.start + nodes.starts().of(element));
+    (goal.element, goal.next) = (element, id + node.size());
+    if goal.descends {
+        node.select(&field.elements()[element], id, selection);
+    }
+}

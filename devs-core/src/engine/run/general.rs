@@ -1,0 +1,160 @@
+//! The event loop, and a round from top to bottom.
+
+use alloc::string::String;
+
+use super::state::{Control, Engine};
+use crate::engine::agenda::NOBODY;
+use crate::engine::ports::{PortValue, RawPorts, Sink};
+use crate::engine::routing::places::Top;
+use crate::engine::tree::node::{Node, Outlet};
+use crate::engine::walks::build::NO_LANE;
+use crate::engine::walks::round::{General, GeneralRound, Position, Round};
+use crate::engine::walks::select::Selection;
+use crate::time::RawTime;
+use crate::{Model, Observer, Stop};
+
+impl<M: Model> Engine<M> {
+    /// Makes rounds while they are before `bound`, or only one. Returns true if it came back
+    /// early: after that one round, for top-level output, for a stop, or for a fault.
+    #[inline(never)]
+    pub(crate) fn advance<O: Observer<M::Time>>(
+        &mut self,
+        bound: M::Time,
+        once: bool,
+        observer: &mut O,
+        paths: &[String],
+    ) -> bool {
+        self.control.watchdog.alarm = once;
+        loop {
+            let (now, has_injected) = (self.clock.now.key(), self.injected.holds_any());
+            let (next, lone) = self.control.agenda.next(now);
+            let time = if has_injected { now } else { next };
+            if time >= bound.key() {
+                return false;
+            }
+            let is_plain = !has_injected && !observer.__is_present();
+            let rounds = if time == now { self.clock.rounds + 1 } else { 1 };
+            if const { !O::__ALWAYS_PRESENT }
+                && is_plain
+                && self.control.may_fire_alone(lone, rounds)
+            {
+                self.lone_rounds(lone, bound);
+            } else {
+                self.clock.tick(M::Time::from_key(time));
+                if time < next {
+                    self.control.agenda.postpone();
+                } else {
+                    self.find_imminent((next, lone));
+                }
+                if self.control.may_go_on(rounds) {
+                    self.round(observer, paths);
+                }
+            }
+            if self.control.watchdog.alarm {
+                return true;
+            }
+        }
+    }
+
+    /// Marks the imminent atomics as firing; under Classic DEVS, only those that *Select* picks.
+    fn find_imminent(&mut self, (time, lone): (u64, usize)) {
+        let Control { agenda, classic, watchdog, .. } = &mut self.control;
+        agenda.gather((time, lone));
+        if classic.any && lone == NOBODY {
+            agenda.hold_back();
+            let mut selection = Selection::new(classic, &mut agenda.waiting, watchdog);
+            self.tree.node.select(&self.model, 0, &mut selection);
+            agenda.release(&classic.chosen);
+        }
+    }
+
+    /// One round of Parallel DEVS.
+    #[inline(never)]
+    fn round<O: Observer<M::Time>>(&mut self, observer: &mut O, paths: &[String]) {
+        let Self { model, tree, injected, clock, control } = self;
+        let Control { agenda, watchdog, senders, .. } = control;
+        let (now, mut any_fires) = (clock.now, agenda.any_fires());
+        let active = General::new(agenda.cursor(now.key()), observer, paths);
+        let mut round = Round::new(now, active, watchdog);
+
+        // Injected input comes first in every bag.
+        if injected.holds_any() {
+            round = Injection { node: &mut tree.node, model, round }.route(injected);
+        }
+
+        // λ of each imminent atomic. Each message goes straight into the bags that it is coupled to.
+        while any_fires && !round.failed {
+            if let Some(sender) = senders.pop() {
+                round.active.cursor.visit_only(sender);
+            }
+            let mut outlet =
+                Outlet { place: Top::new(0), top: model, root: tree, round: &mut round };
+            M::Node::output(model, &mut outlet);
+            any_fires = !senders.is_empty();
+        }
+        if round.failed {
+            return watchdog.blame_overflow_on(&mut agenda.firing());
+        }
+
+        // δint, δext or δcon of each atomic that fires or has input, and then its ta.
+        round.active.cursor.start_transitions();
+        if round.active.cursor.current() < tree.node.size() {
+            tree.node.transition(model, 0, &mut round);
+        }
+
+        agenda.end_round(now.key());
+        if O::PRESENT && observer.end_round(now).is_break() {
+            watchdog.stop(Stop::Observer);
+        }
+    }
+}
+
+impl Control {
+    /// Whether `lone` is an atomic with a lone round, and this round of its instant is no suspect.
+    #[inline]
+    fn may_fire_alone(&self, lone: usize, rounds: u64) -> bool {
+        self.lanes.get(lone).is_some_and(|&lane| lane != NO_LANE)
+            && rounds < self.watchdog.suspect_from
+    }
+
+    /// Prepares the round of the atomics that fire, unless they are a zero-time loop or *Select*
+    /// has failed.
+    fn may_go_on(&mut self, rounds: u64) -> bool {
+        let Self { agenda, watchdog, senders, .. } = self;
+        if self.one_sender_a_walk {
+            senders.extend(agenda.firing());
+            senders.reverse();
+        }
+        watchdog.fault.is_none()
+            && !(rounds >= watchdog.suspect_from
+                && watchdog.is_runaway(rounds, &mut agenda.firing()))
+    }
+}
+
+struct Injection<'a, 'r, M: Model, O: Observer<M::Time>> {
+    node: &'a mut M::Node,
+    model: &'a M,
+    round: GeneralRound<'r, M::Time, O>,
+}
+
+impl<'r, M: Model, O: Observer<M::Time>> Injection<'_, 'r, M, O> {
+    /// It takes and returns the round, so that elsewhere it can live in registers.
+    #[cold]
+    #[inline(never)]
+    fn route(mut self, injected: &mut M::Inputs) -> GeneralRound<'r, M::Time, O> {
+        injected.drain_into(&mut self);
+        self.round
+    }
+}
+
+impl<M: Model, O: Observer<M::Time>> Sink<PortValue<M::Inputs>> for Injection<'_, '_, M, O> {
+    fn take<const KEY: u64>(&mut self, value: PortValue<M::Inputs>) {
+        let arrived = self.node.accept::<KEY, _>(
+            Some(self.model),
+            Position::default(),
+            value,
+            &mut self.round,
+        );
+        self.round.require(arrived);
+    }
+}

@@ -1,0 +1,144 @@
+//! Everything that a run works on, apart from the observer.
+
+use alloc::vec::Vec;
+use core::mem;
+
+use crate::engine::agenda::Agenda;
+use crate::engine::ports::RawPorts;
+use crate::engine::routing::places::Root;
+use crate::engine::tree::node::Node;
+use crate::engine::walks::build::Build;
+use crate::engine::walks::select::Classic;
+use crate::engine::walks::tour::{Tour, Tourable, Visitor};
+use crate::engine::walks::watchdog::Watchdog;
+use crate::names::top_name;
+use crate::time::RawTime;
+use crate::{Error, ErrorKind, HasPorts, Model, Stop, Time};
+
+const DEFAULT_MAX_DEPTH: usize = 1_200;
+
+#[derive(Debug)]
+pub(crate) struct Settings {
+    pub(crate) seed: u64,
+    pub(crate) replication: u64,
+    pub(crate) classic: bool,
+    pub(crate) max_rounds: Option<u64>,
+    pub(crate) max_messages: usize,
+    pub(crate) max_depth: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            replication: 0,
+            classic: false,
+            max_rounds: None,
+            max_messages: 10_000_000,
+            max_depth: DEFAULT_MAX_DEPTH,
+        }
+    }
+}
+
+/// The whole tree. Top-level output waits at its exit.
+pub(super) type Tree<M> = Root<M, <M as HasPorts>::Outputs>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Clock<T> {
+    pub(crate) now: T,
+    /// The rounds made at this instant.
+    pub(crate) rounds: u64,
+}
+
+impl<T: Time> Clock<T> {
+    /// Counts a round at `time`.
+    #[inline(always)]
+    pub(super) fn tick(&mut self, time: T) {
+        self.rounds = if time.key() > self.now.key() { 1 } else { self.rounds + 1 };
+        self.now = time;
+    }
+}
+
+/// The part of an engine that does not depend on the model's type.
+#[derive(Clone)]
+pub(crate) struct Control {
+    pub(crate) agenda: Agenda,
+    pub(crate) watchdog: Watchdog,
+    pub(crate) classic: Classic,
+    /// Each atomic's lane.
+    pub(super) lanes: Vec<u8>,
+    /// Whether the output phase walks the tree anew for each sender. A message that leaves a `Box`
+    /// and is addressed back into it then arrives before those of later senders inside.
+    pub(super) one_sender_a_walk: bool,
+    /// The senders that are still to be walked to, the next one last.
+    pub(super) senders: Vec<usize>,
+}
+
+impl Control {
+    fn new(build: Build, never: u64, settings: &Settings) -> Self {
+        let (atomics, classic) =
+            (build.atomics(), Classic::new(build.has_select, settings.classic));
+        let mut watchdog = Watchdog::new(atomics, settings.max_rounds, settings.max_messages);
+        watchdog.stop = build.stop.then_some(Stop::Model);
+        Self {
+            agenda: Agenda::new(atomics, never, build.planned, classic.any),
+            watchdog,
+            classic,
+            lanes: build.lanes,
+            one_sender_a_walk: build.may_return_to_box,
+            senders: Vec::new(),
+        }
+    }
+}
+
+pub(crate) struct Engine<M: Model> {
+    pub(crate) model: M,
+    pub(crate) tree: Tree<M>,
+    pub(crate) clock: Clock<M::Time>,
+    /// Input that joins the next round, which is at the clock's time.
+    pub(crate) injected: M::Inputs,
+    pub(crate) control: Control,
+}
+
+impl<M: Model> Engine<M> {
+    pub(crate) fn build(mut model: M, settings: &Settings) -> Result<Self, Error> {
+        let Settings { seed, replication, max_depth, .. } = *settings;
+        let mut build =
+            Build::new::<M::Time>(seed, replication, max_depth, top_name(M::shown_type()));
+        let mut tree = Tree::<M>::blank(Default::default());
+        if let Err(error) = tree.node.build(&mut model, &mut build) {
+            if error.kind() == ErrorKind::SizeLimit && max_depth >= DEFAULT_MAX_DEPTH {
+                // Dropping it could overflow the stack too.
+                mem::forget(model);
+            }
+            return Err(error);
+        }
+        let control = Control::new(build, M::Time::INFINITY.key(), settings);
+        let clock = Clock { now: M::Time::ZERO, rounds: 0 };
+        Ok(Self { model, tree, clock, injected: Default::default(), control })
+    }
+
+    pub(crate) fn next_time(&self) -> M::Time {
+        let now = self.clock.now;
+        if self.injected.holds_any() {
+            now
+        } else {
+            M::Time::from_key(self.control.agenda.next(now.key()).0)
+        }
+    }
+}
+
+impl<M: Model> Tourable for Engine<M> {
+    fn tour(&self, visitor: &mut dyn Visitor) {
+        self.tree.node.tour(&self.model, 0, &mut Tour::new(M::shown_type(), visitor));
+    }
+}
+
+impl<M: Model<Inputs: Clone> + Clone> Clone for Engine<M> {
+    fn clone(&self) -> Self {
+        let mut tree = Tree::<M>::blank(Default::default());
+        tree.node.copy_from(&self.tree.node);
+        let (injected, control) = (self.injected.clone(), self.control.clone());
+        Self { model: self.model.clone(), tree, clock: self.clock, injected, control }
+    }
+}

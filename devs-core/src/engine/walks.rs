@@ -1,0 +1,7 @@
+//! What each walk over the tree carries with it. None of these knows a node.
+
+pub(crate) mod build;
+pub(crate) mod round;
+pub(crate) mod select;
+pub(crate) mod tour;
+pub(crate) mod watchdog;

@@ -1,0 +1,143 @@
+//! The limits of a run, and what rare events leave behind for the simulator to report.
+
+use alloc::boxed::Box;
+use alloc::collections::BTreeSet;
+
+use crate::engine::ports::name_of;
+use crate::error::Cause;
+use crate::{Port, Stop};
+
+/// In place of a sender.
+pub(crate) const INJECTED: usize = usize::MAX;
+
+#[derive(Clone, Default)]
+pub(crate) struct Watchdog {
+    /// The event loop hands control back after this round: for a stop, a fault or top-level output.
+    pub(crate) alarm: bool,
+    /// The first fault, and the model that it concerns.
+    pub(crate) fault: Option<(Culprit, Cause)>,
+    /// The first atomic with a bad time advance, and the key of that advance.
+    pub(crate) bad_advance: Option<(usize, u64)>,
+    pub(crate) stop: Option<Stop>,
+    pub(crate) max_messages: usize,
+    max_rounds: u64,
+    /// From this round of an instant on, `suspects` records who fires.
+    pub(crate) suspect_from: u64,
+    pub(crate) suspects: BTreeSet<usize>,
+    /// The port and index that a message last found uncoupled.
+    missed: (&'static str, usize),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Culprit {
+    Top,
+    Atomic(usize),
+    /// The coupled model `depth` levels down that holds this atomic.
+    Ancestor {
+        atomic: usize,
+        depth: usize,
+    },
+}
+
+impl Watchdog {
+    pub(crate) fn new(atomics: usize, max_rounds: Option<u64>, max_messages: usize) -> Self {
+        let max_rounds = max_rounds.unwrap_or(1_000_000 + 10 * atomics as u64);
+        // Long enough for a loop to pass through every atomic, and late enough to leave out those
+        // that only led into it. The first round of an instant is never looked at.
+        let watched = (1_000 + atomics as u64).min(max_rounds / 2);
+        let suspect_from = (max_rounds - watched).max(2);
+        Self { max_messages, max_rounds, suspect_from, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn stop(&mut self, why: Stop) {
+        self.stop.get_or_insert(why);
+        self.alarm = true;
+    }
+
+    /// It stays a number until the run has stopped, so that checking time advances puts no call in
+    /// the event loop.
+    #[inline(always)]
+    pub(crate) fn fail_advance(&mut self, atomic: usize, advance: u64) {
+        self.bad_advance.get_or_insert((atomic, advance));
+        self.alarm = true;
+    }
+
+    #[cold]
+    pub(crate) fn fail(&mut self, culprit: Culprit, cause: Cause) {
+        self.fault.get_or_insert((culprit, cause));
+        self.alarm = true;
+    }
+
+    #[cold]
+    #[inline(never)]
+    #[expect(clippy::boxed_local, reason = "unboxing belongs outside the event loop")]
+    pub(crate) fn fail_model(&mut self, atomic: usize, cause: Box<Cause>) {
+        self.fail(Culprit::Atomic(atomic), *cause);
+    }
+
+    /// A bag of `atomic`, or of the top model's outputs, has no room.
+    #[cold]
+    pub(crate) fn fail_full(
+        &mut self,
+        atomic: Option<usize>,
+        sender: usize,
+        ports: &[Port],
+        key: u64,
+    ) {
+        self.suspects = [sender].into_iter().filter(|&sender| sender != INJECTED).collect();
+        let cause = Cause::MessageLimit { port: name_of(ports, key), limit: self.max_messages };
+        self.fail(atomic.map_or(Culprit::Top, Culprit::Atomic), cause);
+    }
+
+    /// If a bag has overflowed, names the atomics that were firing in its error.
+    #[cold]
+    pub(crate) fn blame_overflow_on(&mut self, firing: &mut dyn Iterator<Item = usize>) {
+        if matches!(self.fault, Some((_, Cause::MessageLimit { .. }))) {
+            self.suspects = firing.collect();
+        }
+    }
+
+    /// Notes an uncoupled index. It is a fault only if no other route takes the message.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn miss(&mut self, ports: &[Port], key: u64, index: usize) {
+        self.missed = (name_of(ports, key), index);
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn fail_uncoupled(&mut self, sender: usize) {
+        let (port, index) = self.missed;
+        self.fail(culprit(sender), Cause::UncoupledIndex { port, index });
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn fail_address(&mut self, sender: usize, component: &'static str, element: usize) {
+        self.fail(culprit(sender), Cause::NoElement { component, element });
+    }
+
+    /// Notes who fires in what may be a zero-time loop, at this many rounds of one instant. Returns
+    /// whether that is over the limit.
+    #[cold]
+    pub(crate) fn is_runaway(
+        &mut self,
+        rounds: u64,
+        firing: &mut dyn Iterator<Item = usize>,
+    ) -> bool {
+        if rounds == self.suspect_from {
+            self.suspects.clear();
+        }
+        self.suspects.extend(firing);
+        if rounds > self.max_rounds {
+            let first = self.suspects.first().map_or(Culprit::Top, |&id| Culprit::Atomic(id));
+            self.fail(first, Cause::RoundLimit(self.max_rounds));
+        }
+        rounds > self.max_rounds
+    }
+}
+
+fn culprit(sender: usize) -> Culprit {
+    if sender == INJECTED { Culprit::Top } else { Culprit::Atomic(sender) }
+}
