@@ -13,19 +13,22 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
-use devs_core::Model;
+use devs_core::{Model, Time};
 
 use self::args::{Format, StudyArgs};
 use self::console::ConsoleArgs;
 use self::progress::Bar;
 use self::view::ViewArgs;
+use crate::precompiled::precompiled;
 use crate::study::plan::Plan;
+use crate::study::setup::Setup;
+use crate::study::simulation::Recipe;
 use crate::study::{Results, Scenario, Study, StudyError, panics};
 
 /// How many different causes of failure are printed for one scenario.
 const MAX_CAUSES: usize = 5;
 
-// Each tool keeps its flags in a struct of its own, flattened here and used in `Study::dispatch`.
+// Each tool keeps its flags in a struct of its own, flattened here and used in `dispatch`.
 #[derive(Debug, Parser)]
 #[command(about = "Runs a simulation study and prints each metric with its confidence interval")]
 struct Flags {
@@ -40,7 +43,7 @@ struct Flags {
 impl<M: Model> Study<M> {
     /// The first line of `--help`.
     pub fn about(mut self, text: &str) -> Self {
-        self.settings.about = Some(text.to_owned());
+        self.setup.settings.about = Some(text.to_owned());
         self
     }
 
@@ -51,58 +54,70 @@ impl<M: Model> Study<M> {
     /// file could not be used; and 2 for a bad flag or setting.
     #[must_use = "return the exit code from `main`"]
     pub fn main(self) -> ExitCode {
-        self.main_from(std::env::args_os().skip(1))
+        main(self.setup, &self.functions, None)
     }
 
     /// As [`main`](Self::main), from these arguments, which do not include the program's name. A
     /// program with flags of its own passes on the rest this way.
     #[must_use = "return the exit code from `main`"]
     pub fn main_from(self, args: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-        let flags = match self.parse(args.into_iter().map(Into::into)) {
-            Ok(flags) => flags,
+        main(self.setup, &self.functions, Some(args.into_iter().map(Into::into).collect()))
+    }
+}
+
+precompiled! {
+    /// Without `args`, reads those of the process.
+    fn main<T>(setup: Setup, recipe: &dyn Recipe<T>, args: Option<Vec<OsString>>) -> ExitCode {
+        match parse(&setup, args) {
+            Ok(flags) => dispatch(setup, recipe, &flags).unwrap_or_else(|error| {
+                tell("error", &error);
+                error.exit_code()
+            }),
             Err(help_or_error) => {
                 let _ = help_or_error.print();
-                return if help_or_error.use_stderr() { 2 } else { 0 }.into();
+                if help_or_error.use_stderr() { 2 } else { 0 }.into()
             }
-        };
-        self.dispatch(&flags).unwrap_or_else(|error| {
-            tell("error", &error);
-            error.exit_code()
-        })
-    }
-
-    fn parse(&self, args: impl Iterator<Item = OsString>) -> Result<Flags, clap::Error> {
-        let command = StudyArgs::describe(Flags::command(), self);
-        let program = std::env::args_os().next().unwrap_or_default();
-        Flags::from_arg_matches(&command.try_get_matches_from([program].into_iter().chain(args))?)
-    }
-
-    fn dispatch(self, flags: &Flags) -> Result<ExitCode, StudyError> {
-        let study = flags.study.apply(self)?;
-        if flags.console.console {
-            return console::main(study);
         }
-        let plan = study.plan()?;
-        panics::silence();
-        let view = flags.view.check(&plan)?;
-        // Nobody should wait for a study to see these, but under MPI only one rank may write them.
-        let early = (!launched_as_rank()).then(|| complain(view.write_graph_and_trace()));
-
-        let Some(results) = run(&plan)? else {
-            return Ok(ExitCode::SUCCESS);
-        };
-        // From here on there is one process, even under `mpirun`. Each output is tried whatever
-        // has become of the others.
-        let printed = print(&results, flags.study.format);
-        results.warnings().for_each(|warning| tell("warning", warning));
-        let failed = [
-            complain(printed.err()),
-            complain(results.scenarios().iter().flat_map(problems)),
-            early.unwrap_or_else(|| complain(view.write_graph_and_trace())),
-            complain(view.write_report(&results)),
-        ];
-        Ok(if failed.contains(&true) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
     }
+}
+
+fn parse(setup: &Setup, args: Option<Vec<OsString>>) -> Result<Flags, clap::Error> {
+    let command = StudyArgs::describe(Flags::command(), setup);
+    let mut own = std::env::args_os();
+    let program = own.next().unwrap_or_default();
+    let args = args.unwrap_or_else(|| own.collect());
+    Flags::from_arg_matches(&command.try_get_matches_from([program].into_iter().chain(args))?)
+}
+
+fn dispatch<T: Time>(
+    setup: Setup,
+    recipe: &dyn Recipe<T>,
+    flags: &Flags,
+) -> Result<ExitCode, StudyError> {
+    let setup = flags.study.apply(setup)?;
+    if flags.console.console {
+        return console::main(setup, recipe);
+    }
+    let plan = Plan::new(&setup)?;
+    panics::silence();
+    let view = flags.view.check(&plan, recipe)?;
+    // Nobody should wait for a study to see these, but under MPI only one rank may write them.
+    let early = (!launched_as_rank()).then(|| complain(view.write_graph_and_trace()));
+
+    let Some(results) = run(&plan, recipe)? else {
+        return Ok(ExitCode::SUCCESS);
+    };
+    // From here on there is one process, even under `mpirun`. Each output is tried whatever
+    // has become of the others.
+    let printed = print(&results, flags.study.format);
+    results.warnings().for_each(|warning| tell("warning", warning));
+    let failed = [
+        complain(printed.err()),
+        complain(results.scenarios().iter().flat_map(problems)),
+        early.unwrap_or_else(|| complain(view.write_graph_and_trace())),
+        complain(view.write_report(&results)),
+    ];
+    Ok(if failed.contains(&true) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
 /// Tells each problem, and returns whether there was any.
@@ -116,17 +131,17 @@ fn complain(problems: impl IntoIterator<Item = impl Display>) -> bool {
 }
 
 /// Runs the study. `None` in a process that only worked for another, which has the results.
-fn run<M: Model>(plan: &Plan<M>) -> Result<Option<Results>, StudyError> {
+fn run<T: Time>(plan: &Plan<T>, recipe: &dyn Recipe<T>) -> Result<Option<Results>, StudyError> {
     if launched_as_rank() {
         #[cfg(feature = "mpi")]
-        return mpi::run(plan);
+        return mpi::run(plan, recipe);
         #[cfg(not(feature = "mpi"))]
         tell(
             "note",
             "built without the `mpi` feature of devs-lab, so each rank runs the whole study",
         );
     }
-    plan.run(&mut Bar::new(), None).map(Some)
+    plan.run(recipe, &mut Bar::new(), None).map(Some)
 }
 
 /// Whether an MPI launcher started this process. Without one MPI is left alone, since starting

@@ -32,6 +32,7 @@
 //! # Ok::<(), devs_lab::console::ConsoleError>(())
 //! ```
 
+// `Console` only holds the model's type: the work is a `Session`'s, which is compiled in this crate.
 // A method or a line becomes a `Command`, which `apply` obeys without ever waiting. A run is only
 // begun by it, and is then made piece by piece in `drive` or `replicate`. A script finishes it
 // before the next command; the `terminal` reads the keyboard between the pieces.
@@ -47,27 +48,26 @@ mod print;
 mod replicate;
 mod screen;
 mod script;
+pub(crate) mod session;
 mod terminal;
 mod watch;
 
 use std::fmt;
-use std::io::{self, IsTerminal, Write};
+use std::io::Write;
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use devs_core::Model;
 
 use self::command::Command;
 pub use self::command::{DtMode, LogPart, Topic};
-use self::drive::Activity;
 pub use self::error::ConsoleError;
-use self::log::Log;
 pub use self::pause::Pauser;
-use self::replicate::Replications;
-use self::screen::{Plain, Screen};
-use self::watch::Watched;
-use crate::real_time::clock::SystemClock;
-use crate::real_time::{Clock, Lateness};
-use crate::study::plan::Plan;
+use self::screen::Plain;
+use self::session::{Desk, Session};
+use crate::precompiled::precompiled;
+use crate::real_time::Clock;
+use crate::study::typed::Typed;
 use crate::{Results, Study};
 
 type Outcome = Result<(), ConsoleError>;
@@ -77,28 +77,7 @@ type Outcome = Result<(), ConsoleError>;
 /// Each command is a method, which writes what the command writes and returns when it has
 /// finished. After an error the console is still usable, and the model can still be read.
 pub struct Console<M: Model> {
-    /// Narrowed down to one scenario.
-    study: Study<M>,
-    plan: Plan<M>,
-    /// How many the study had.
-    scenarios: u64,
-    simulator: Watched<M>,
-    /// What finished the simulator.
-    failure: Option<ConsoleError>,
-    activity: Activity<M::Time>,
-    /// An `mrun` that is in progress or paused.
-    replications: Option<Replications<M>>,
-    results: Option<Results>,
-    /// `None` until it is chosen, since a terminal has a default of its own.
-    scale: Option<f64>,
-    pause_at: Option<M::Time>,
-    dtmode: DtMode,
-    animode: Option<M::Time>,
-    lateness: Lateness,
-    log: Log,
-    screen: Box<dyn Screen>,
-    clock: Box<dyn Clock>,
-    pauser: Pauser,
+    desk: Desk<M::Time, [Typed<M>; 2]>,
 }
 
 impl<M: Model> Console<M> {
@@ -108,54 +87,28 @@ impl<M: Model> Console<M> {
     /// # Errors
     ///
     /// An invalid setting of the study, or a model that cannot be built.
-    pub fn new(mut study: Study<M>) -> Result<Self, ConsoleError> {
-        study.settings.until.get_or_insert(f64::INFINITY);
-        (study.settings.baseline, study.settings.batches) = (None, None);
-        study.settings.precision.clear();
-        let scenarios = study.params.count_points()?;
-        study.params.keep_first_values();
-        let plan = study.plan()?;
-        Ok(Self {
-            simulator: apply::start(&plan)?,
-            study,
-            plan,
-            scenarios,
-            failure: None,
-            activity: Activity::Paused,
-            replications: None,
-            results: None,
-            scale: None,
-            pause_at: None,
-            dtmode: DtMode::ElapsedActive,
-            animode: None,
-            lateness: Lateness::default(),
-            log: Log::new(),
-            screen: Box::new(Plain {
-                writer: io::stdout(),
-                is_terminal: io::stdout().is_terminal(),
-            }),
-            clock: Box::new(SystemClock::new()),
-            pauser: Pauser::new(),
-        })
+    pub fn new(study: Study<M>) -> Result<Self, ConsoleError> {
+        let simulations = [Typed::new(&study.functions), Typed::new(&study.functions)];
+        Ok(Self { desk: Desk::new(study.setup, simulations)? })
     }
 
     /// Writes to `writer` instead of standard output.
     #[must_use]
     pub fn output(mut self, writer: impl Write + 'static) -> Self {
-        self.screen = Box::new(Plain { writer, is_terminal: false });
+        self.desk.screen = Box::new(Plain { writer, is_terminal: false });
         self
     }
 
     /// Keeps time by `clock` instead of the system's.
     #[must_use]
     pub fn clock(mut self, clock: impl Clock) -> Self {
-        self.clock = Box::new(clock);
+        self.desk.clock = Box::new(clock);
         self
     }
 
     /// Obeys one line as it would be typed. `exit` only ends the log.
     pub fn execute(&mut self, line: &str) -> Result<(), ConsoleError> {
-        Command::parse::<M>(line)?.map_or(Ok(()), |command| self.perform(command))
+        execute(&mut self.desk, line)
     }
 
     /// `step`: makes the next round, without waiting for the wall clock.
@@ -177,7 +130,7 @@ impl<M: Model> Console<M> {
 
     /// A handle with which another thread can [`pause`](Pauser::pause) this console.
     pub fn pauser(&self) -> Pauser {
-        self.pauser.clone()
+        self.desk.pauser.clone()
     }
 
     /// `pause_at T`: runs pause at `time`, after the rounds at it, even beyond the study's end.
@@ -259,37 +212,63 @@ impl<M: Model> Console<M> {
 
     /// The simulated time.
     pub fn now(&self) -> M::Time {
-        self.simulator.now()
+        self.desk.simulations[0].simulator().now()
     }
 
     /// The model, in its present state.
     pub fn model(&self) -> &M {
-        self.simulator.model()
+        self.desk.simulations[0].simulator().model()
     }
 
     /// What the last finished [`mrun`](Self::mrun) found.
     pub fn results(&self) -> Option<&Results> {
-        self.results.as_ref()
+        self.desk.results.as_ref()
     }
 
-    /// Obeys a command, and finishes any run that it begins.
+    /// Obeys standard input until `exit` or its end, as `--console` does.
+    ///
+    /// At a terminal there is line editing, commands can be typed during a run, and the scale is
+    /// 1 unless one was chosen. Otherwise each command finishes before the next is read, and
+    /// errors go to standard error.
+    ///
+    /// Ctrl-C pauses a run. For that a signal handler is installed, which ends the process when
+    /// no console is running. A program that has set one with the `ctrlc` crate keeps that, and
+    /// can call [`Pauser::pause`](super::Pauser::pause) from it.
+    ///
+    /// The exit code is 1 if the model failed under piped commands, or if something could not be
+    /// read or written, and otherwise 0.
+    #[must_use = "return the exit code from `main`"]
+    pub fn main(mut self) -> ExitCode {
+        main(&mut self.desk)
+    }
+
     fn perform(&mut self, command: Command<M::Time>) -> Outcome {
-        let was_paused = self.is_paused();
-        self.apply(command)?;
-        if was_paused { self.finish() } else { Ok(()) }
+        perform(&mut self.desk, command)
     }
+}
 
-    fn show(&mut self, text: &str) -> Outcome {
-        self.screen.show(text).map_err(ConsoleError::output)
+precompiled! {
+    fn perform<T>(session: &mut Session<'_, T>, command: Command<T>) -> Outcome {
+        session.perform(command)
     }
+}
 
-    fn say(&mut self, line: impl fmt::Display) -> Outcome {
-        self.show(&format!("{line}\n"))
+precompiled! {
+    fn execute<T>(session: &mut Session<'_, T>, line: &str) -> Outcome {
+        session.parse(line)?.map_or(Ok(()), |command| session.perform(command))
+    }
+}
+
+precompiled! {
+    fn main<T>(session: &mut Session<'_, T>) -> ExitCode {
+        session.main()
     }
 }
 
 impl<M: Model> fmt::Debug for Console<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Console").field("simulator", &self.simulator).finish_non_exhaustive()
+        f.debug_struct("Console")
+            .field("simulator", self.desk.simulations[0].simulator())
+            .finish_non_exhaustive()
     }
 }

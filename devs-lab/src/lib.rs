@@ -41,6 +41,8 @@ pub mod graph;
 mod inputs;
 #[cfg(any(feature = "graph", feature = "trace"))]
 mod output;
+#[cfg(any(feature = "study", feature = "trace"))]
+mod precompiled;
 pub mod real_time;
 #[cfg(feature = "report")]
 pub mod report;

@@ -314,7 +314,7 @@ impl<M: Model, O: Observer<M::Time>> fmt::Debug for RealTime<M, O> {
 }
 
 /// Moves the clock to `time`, which is not after the next round, and leaves that round unmade.
-pub(crate) fn set_time<M: Model, O: Observer<M::Time>>(
+fn set_time<M: Model, O: Observer<M::Time>>(
     simulator: &mut Simulator<M, O>,
     time: M::Time,
 ) -> Result<(), Error> {
@@ -322,7 +322,7 @@ pub(crate) fn set_time<M: Model, O: Observer<M::Time>>(
 }
 
 /// Takes the stop that a model may have asked for in `init`, which would refuse an injection.
-pub(crate) fn stops_at_start<M: Model, O: Observer<M::Time>>(
+fn stops_at_start<M: Model, O: Observer<M::Time>>(
     simulator: &mut Simulator<M, O>,
 ) -> Result<bool, Error> {
     match set_time(simulator, simulator.now()) {

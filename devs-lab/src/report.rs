@@ -23,14 +23,18 @@ mod page;
 mod plot;
 mod timeline;
 
+use std::cell::RefCell;
 use std::path::Path;
+use std::rc::Rc;
 use std::{fmt, io};
 
-use devs_core::{Builder, Model, Simulator};
+use devs_core::{Builder, Description, Model, Simulator, Time};
 
 use crate::Results;
 use crate::graph::Graph;
-use crate::trace::recorder::Session;
+use crate::precompiled::precompiled;
+use crate::trace::recorder::Tape;
+use crate::trace::sink::Sink;
 use crate::trace::{Filter, Recorder, TraceError};
 pub(crate) use page::KIND;
 use timeline::Timeline;
@@ -63,21 +67,24 @@ impl Report {
         filter: Filter,
         run: impl FnOnce(&mut Simulator<M, Recorder<'_, M::Time>>) -> Result<R, devs_core::Error>,
     ) -> Result<Self, TraceError> {
-        let (report, outcome) = Self::record_with(builder, &filter, |session| session.drive(run))?;
+        let simulator = builder.observer(Recorder::EMPTY).build()?;
+        let (report, outcome) =
+            Self::record_with(&simulator.describe(), &filter, |tape| tape.drive(simulator, run))?;
         outcome.map_err(|source| TraceError::Write { path: None, source })??;
         Ok(report)
     }
 
-    pub(crate) fn record_with<M: Model, R>(
-        builder: Builder<M>,
+    pub(crate) fn record_with<T: Time, R>(
+        description: &Description,
         filter: &Filter,
-        drive: impl FnOnce(Session<'_, M>) -> R,
+        drive: impl FnOnce(Tape<'static, T>) -> R,
     ) -> Result<(Self, R), TraceError> {
-        let mut timeline = Timeline::new(filter.from);
-        let session = Session::new(builder, filter, || Ok(Box::new(&mut timeline)))?;
-        let title = session.description.models()[0].name().to_owned();
-        let graph = Graph::new(&session.description);
-        let outcome = drive(session);
+        let timeline = Rc::new(RefCell::new(Timeline::new(filter.from)));
+        let tape = Tape::new(description, filter, || Ok(sink(&timeline)))?;
+        let title = description.models()[0].name().to_owned();
+        let graph = Graph::new(description);
+        let outcome = drive(tape);
+        let timeline = timeline.replace(Timeline::new(filter.from));
         Ok((
             Self { title, graph, timeline, replication: None, failure: None, results: None },
             outcome,
@@ -109,6 +116,12 @@ impl Report {
     /// left as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
         KIND.save(path.as_ref(), &self.to_html())
+    }
+}
+
+precompiled! {
+    fn sink<T>(timeline: &Rc<RefCell<Timeline>>) -> Box<dyn Sink<T>> {
+        Box::new(Rc::clone(timeline))
     }
 }
 

@@ -33,12 +33,14 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use devs_core::{Builder, Model, Simulator, Time};
+use devs_core::{Builder, Description, Model, Simulator, Time};
 
 use crate::existing::is_text_trace;
 use crate::output::{Draft, Growth, Kind};
+use crate::precompiled::precompiled;
 pub use filter::Filter;
 pub use recorder::Recorder;
+use recorder::Tape;
 use sink::Sink;
 
 /// The form of a trace.
@@ -161,13 +163,14 @@ impl<'a> Trace<'a> {
         builder: Builder<M>,
         run: impl FnOnce(&mut Simulator<M, Recorder<'a, M::Time>>) -> Result<R, devs_core::Error>,
     ) -> Result<R, TraceError> {
-        self.record_with(builder, |session| session.drive(run))
+        let simulator = builder.observer(Recorder::EMPTY).build()?;
+        self.record_with(&simulator.describe(), |tape| tape.drive(simulator, run))
     }
 
-    pub(crate) fn record_with<M: Model, R>(
+    pub(crate) fn record_with<T: Time, R>(
         self,
-        builder: Builder<M>,
-        drive: impl FnOnce(recorder::Session<'a, M>) -> recorder::Outcome<R>,
+        description: &Description,
+        drive: impl FnOnce(Tape<'a, T>) -> recorder::Outcome<R>,
     ) -> Result<R, TraceError> {
         let Self { target, format, filter } = self;
         let path = match &target {
@@ -180,20 +183,22 @@ impl<'a> Trace<'a> {
             let out = target.open(format, &mut draft).map_err(failed)?;
             Ok(sink(out, format, filter.to))
         };
-        let session = recorder::Session::new(builder, &filter, open)?;
-        let outcome = drive(session).map_err(failed)?;
+        let tape = Tape::new(description, &filter, open)?;
+        let outcome = drive(tape).map_err(failed)?;
         draft.map_or(Ok(()), |draft| draft.publish()).map_err(failed)?;
         Ok(outcome?)
     }
 }
 
-fn sink<'a, T: Time>(out: Box<dyn Write + 'a>, format: Format, end: f64) -> Box<dyn Sink<T> + 'a> {
-    let out = BufWriter::new(out);
-    match format {
-        Format::Text => Box::new(text::Text(out)),
-        Format::JsonLines => Box::new(json::JsonLines(out)),
-        Format::Vcd => Box::new(vcd::Vcd::new(out, end)),
-        Format::Csv => Box::new(csv::Csv(out)),
+precompiled! {
+    fn sink<'a, T>(out: Box<dyn Write + 'a>, format: Format, end: f64) -> Box<dyn Sink<T> + 'a> {
+        let out = BufWriter::new(out);
+        match format {
+            Format::Text => Box::new(text::Text(out)),
+            Format::JsonLines => Box::new(json::JsonLines(out)),
+            Format::Vcd => Box::new(vcd::Vcd::new(out, end)),
+            Format::Csv => Box::new(csv::Csv(out)),
+        }
     }
 }
 

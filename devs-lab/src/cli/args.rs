@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, Command, ValueEnum};
-use devs_core::Model;
 
-use crate::study::{Precision, Study, StudyError};
+use crate::study::setup::Setup;
+use crate::study::{Precision, StudyError};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Study")]
@@ -72,8 +72,8 @@ pub(super) enum Format {
 
 impl StudyArgs {
     /// Adds what only the program knows to `--help`: its purpose, defaults and parameters.
-    pub(super) fn describe<M: Model>(mut command: Command, study: &Study<M>) -> Command {
-        let settings = &study.settings;
+    pub(super) fn describe(mut command: Command, setup: &Setup) -> Command {
+        let settings = &setup.settings;
         if let Some(about) = &settings.about {
             command = command.about(about.clone());
         }
@@ -96,23 +96,23 @@ impl StudyArgs {
                 _ => arg,
             }
         });
-        match study.params.declared() {
+        match setup.params.declared() {
             [] => command,
-            _ => command.after_help(format!("Parameters, for --set:\n{}", study.params.help())),
+            _ => command.after_help(format!("Parameters, for --set:\n{}", setup.params.help())),
         }
     }
 
     /// Lays the flags over the program's own settings.
-    pub(super) fn apply<M: Model>(&self, mut study: Study<M>) -> Result<Study<M>, StudyError> {
+    pub(super) fn apply(&self, mut setup: Setup) -> Result<Setup, StudyError> {
         for (position, (name, list)) in self.set.iter().enumerate() {
             if self.set[..position].iter().any(|(earlier, _)| earlier == name) {
                 return Err(StudyError::setting(format!(
                     "`{name}` is set twice; to sweep it, give one list: --set {name}=V1,V2"
                 )));
             }
-            study.params.set(name, &split_list(list))?;
+            setup.params.set(name, &split_list(list))?;
         }
-        let settings = &mut study.settings;
+        let settings = &mut setup.settings;
         if self.batches.is_some() || !self.precision.is_empty() {
             settings.batches = self.batches;
             settings.precision = self.precision.clone();
@@ -129,7 +129,7 @@ impl StudyArgs {
         settings.threads = self.threads.or(settings.threads);
         settings.baseline = self.baseline.clone().or(settings.baseline.take());
         settings.journal = self.journal.clone().or(settings.journal.take());
-        Ok(study)
+        Ok(setup)
     }
 }
 

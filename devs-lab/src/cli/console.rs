@@ -3,10 +3,12 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use devs_core::Model;
+use devs_core::Time;
 
-use crate::console::Console;
-use crate::study::{Study, StudyError, panics};
+use crate::console::session::{Desk, Session};
+use crate::study::setup::Setup;
+use crate::study::simulation::Recipe;
+use crate::study::{StudyError, panics};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Console")]
@@ -19,10 +21,10 @@ pub(super) struct ConsoleArgs {
     pub(super) console: bool,
 }
 
-pub(super) fn main<M: Model>(study: Study<M>) -> Result<ExitCode, StudyError> {
+pub(super) fn main<T: Time>(setup: Setup, recipe: &dyn Recipe<T>) -> Result<ExitCode, StudyError> {
     panics::silence();
-    match Console::new(study) {
-        Ok(console) => Ok(console.main()),
+    match Desk::new(setup, [recipe.simulation(), recipe.simulation()]) {
+        Ok(mut desk) => Ok(Session::main(&mut desk)),
         Err(error) if error.is_refusal() => Err(StudyError::setting(error.to_string())),
         Err(error) => Err(StudyError::system(error.to_string())),
     }

@@ -8,7 +8,7 @@
 use std::collections::VecDeque;
 use std::sync::mpsc;
 
-use devs_core::Model;
+use devs_core::Time;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 use mpi::{Rank, Threading};
@@ -19,6 +19,7 @@ use super::progress::Bar;
 use crate::study::design::Design;
 use crate::study::plan::Plan;
 use crate::study::schedule::{Finished, POLL, Remote, Replicate, Task, thread_pool};
+use crate::study::simulation::Recipe;
 use crate::study::{Results, StudyError, stages};
 
 const LEADER: Rank = 0;
@@ -40,12 +41,15 @@ enum Report {
 }
 
 /// Plays this process's part. Only the leader gets results.
-pub(super) fn run<M: Model>(plan: &Plan<M>) -> Result<Option<Results>, StudyError> {
+pub(super) fn run<T: Time>(
+    plan: &Plan<T>,
+    recipe: &dyn Recipe<T>,
+) -> Result<Option<Results>, StudyError> {
     let (universe, _) = mpi::initialize_with_threading(Threading::Funneled).ok_or_else(|| {
         StudyError::system("MPI was started before; a process can share only one study")
     })?;
     let world = universe.world();
-    let replicate = |task| plan.replicate(task);
+    let replicate = |task| plan.replicate(recipe, task);
     let mut design = plan.design.clone();
     if world.size() > 1 {
         // A launcher starts a rank for each core unless it is told otherwise.

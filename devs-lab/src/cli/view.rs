@@ -7,7 +7,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
-use devs_core::{Builder, Description, Model, Time};
+use devs_core::Time;
 
 use crate::graph::Graph;
 use crate::inputs;
@@ -16,6 +16,7 @@ use crate::report::{self, Report};
 use crate::study::design::Design;
 use crate::study::error::with_causes;
 use crate::study::plan::Plan;
+use crate::study::simulation::{Recipe, Simulation};
 use crate::study::{BoxError, Results, StudyError, panics};
 use crate::trace::{Filter, Format, Trace};
 
@@ -58,9 +59,10 @@ pub(super) struct ViewArgs {
 }
 
 /// The flags, checked against a study.
-pub(super) struct View<'a, M: Model> {
+pub(super) struct View<'a, T> {
     args: &'a ViewArgs,
-    plan: &'a Plan<M>,
+    plan: &'a Plan<T>,
+    recipe: &'a dyn Recipe<T>,
     scenario: usize,
     replication: u64,
     filter: Filter,
@@ -68,10 +70,11 @@ pub(super) struct View<'a, M: Model> {
 
 impl ViewArgs {
     /// Finds what mistakes it can before the study takes its time.
-    pub(super) fn check<'a, M: Model>(
+    pub(super) fn check<'a, T: Time>(
         &'a self,
-        plan: &'a Plan<M>,
-    ) -> Result<View<'a, M>, StudyError> {
+        plan: &'a Plan<T>,
+        recipe: &'a dyn Recipe<T>,
+    ) -> Result<View<'a, T>, StudyError> {
         let scenario = self.scenario(&plan.design)?;
         let (from, until) = (self.trace_from.unwrap_or(0.0), plan.until.to_f64());
         if from > until {
@@ -82,11 +85,11 @@ impl ViewArgs {
         let paths = self.trace_path.iter();
         let filter = paths.fold(Filter::new().window(from, to), |filter, path| filter.path(path));
         let replication = self.trace_replication.unwrap_or(0);
-        let view = View { args: self, plan, scenario, replication, filter };
+        let view = View { args: self, plan, recipe, scenario, replication, filter };
         let files = self.files()?;
         // A model that cannot be built is the study's to report.
         if (self.trace.is_some() || self.report.is_some())
-            && let Ok(description) = view.attempt(|builder| Ok(builder.build()?.describe()))
+            && let Ok(description) = view.attempt(|simulation| Ok(simulation.describe()))
         {
             view.filter.select(&description).map_err(setting)?;
         }
@@ -164,18 +167,19 @@ fn setting(error: impl ToString) -> StudyError {
     StudyError::setting(error.to_string())
 }
 
-impl<M: Model> View<'_, M> {
+impl<T: Time> View<'_, T> {
     /// Writes the files that need no results, and returns what went wrong.
     pub(super) fn write_graph_and_trace(&self) -> Vec<String> {
         let graph = self.args.graph.as_ref().map(|path| {
-            let save = |description: Description| Graph::new(&description).save(path);
-            self.attempt(|builder| Ok(save(builder.build()?.describe())?))
+            self.attempt(|simulation| Ok(Graph::new(&simulation.describe()).save(path)?))
                 .map_err(|cause| format!("--graph of {}: {cause}", self.name()))
         });
         let trace = self.args.trace.as_ref().map(|path| {
-            self.attempt(|builder| {
+            self.attempt(|simulation| {
                 let trace = Trace::to_file(path)?.filter(self.filter.clone());
-                Ok(trace.record_with(builder, |session| session.run_until(self.plan.until))?)
+                Ok(trace.record_with(&simulation.describe(), |tape| {
+                    tape.run_until(simulation, self.plan.until)
+                })?)
             })
             .map_err(|cause| format!("--trace of {}: {cause}", self.name()))
         });
@@ -185,10 +189,11 @@ impl<M: Model> View<'_, M> {
     /// Writes the report, and returns what went wrong. A run that fails is shown up to that point.
     pub(super) fn write_report(&self, results: &Results) -> Option<String> {
         let path = self.args.report.as_ref()?;
-        let written = self.attempt(|builder| {
-            let (mut report, outcome) = Report::record_with(builder, &self.filter, |session| {
-                panics::catch(|| session.run_until(self.plan.until))
-            })?;
+        let written = self.attempt(|simulation| {
+            let (mut report, outcome) =
+                Report::record_with(&simulation.describe(), &self.filter, |tape| {
+                    panics::catch(|| tape.run_until(simulation, self.plan.until))
+                })?;
             let failure = match outcome {
                 Ok(outcome) => outcome?.err().map(|error| error.to_string()),
                 Err(panic) => Some(panic),
@@ -209,10 +214,15 @@ impl<M: Model> View<'_, M> {
     /// Hands `work` the chosen replication. Nothing that the model does escapes as a panic.
     fn attempt<R>(
         &self,
-        work: impl FnOnce(Builder<M>) -> Result<R, BoxError>,
+        work: impl FnOnce(&mut dyn Simulation<T>) -> Result<R, BoxError>,
     ) -> Result<R, String> {
-        let builder = || self.plan.builder(&self.plan.run_of(self.scenario, self.replication));
-        panics::catch(|| work(builder()?))?.map_err(|error| with_causes(&*error))
+        let outcome = panics::catch(|| {
+            let mut simulation = self.recipe.simulation();
+            self.plan
+                .start(&mut *simulation, &self.plan.run_of(self.scenario, self.replication))?;
+            work(&mut *simulation)
+        });
+        outcome?.map_err(|error| with_causes(&*error))
     }
 
     fn name(&self) -> String {

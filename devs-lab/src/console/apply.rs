@@ -1,32 +1,41 @@
 //! What each command does at once.
 
-use devs_core::{Coupling, Model, ModelInfo, PortError, Ports, Time};
+use devs_core::{Coupling, ErrorKind, ModelInfo, PortError, Time};
 
 use super::command::Command;
 use super::drive::Activity;
-use super::watch::{Watch, Watched, instant};
-use super::{Console, ConsoleError, Outcome, print};
+use super::session::Session;
+use super::watch::{Watch, instant};
+use super::{ConsoleError, Outcome, print};
+use crate::real_time::Lateness;
 use crate::real_time::clock::check_scale;
-use crate::real_time::{Lateness, stops_at_start};
 use crate::study::error::with_causes;
 use crate::study::panics;
-use crate::study::plan::{Plan, Run};
+use crate::study::plan::Plan;
+use crate::study::run::Run;
+use crate::study::simulation::Simulation;
 use crate::text::printable;
 
-/// The simulator of one replication, at time 0.
-pub(super) fn build<M: Model>(plan: &Plan<M>, run: &Run<M::Time>) -> Result<Watched<M>, String> {
-    let builder = plan.builder(run).map_err(|error| with_causes(&*error))?;
-    builder.observer(Watch::default()).build().map_err(|error| error.to_string())
+/// Starts one replication, with a `Watch` on it.
+pub(super) fn build<T: Time>(
+    plan: &Plan<T>,
+    simulation: &mut dyn Simulation<T>,
+    run: &Run<T>,
+) -> Result<(), String> {
+    plan.start(simulation, run).map_err(|error| with_causes(&*error))?;
+    simulation.listen(Watch::default());
+    Ok(())
 }
 
-/// The simulator that the console itself steers.
-pub(super) fn start<M: Model>(plan: &Plan<M>) -> Result<Watched<M>, ConsoleError> {
+/// Starts the simulation that the console itself steers.
+pub(super) fn start<T: Time>(plan: &Plan<T>, simulation: &mut dyn Simulation<T>) -> Outcome {
     let failed = |cause| ConsoleError::failure(format!("cannot build the model: {cause}"));
-    let mut simulator =
-        panics::catch(|| build(plan, &plan.run_of(0, 0))).flatten().map_err(failed)?;
-    // A console begins paused, so a stop at time 0 has nothing to add.
-    stops_at_start(&mut simulator).map_err(ConsoleError::failure)?;
-    Ok(simulator)
+    panics::catch(|| build(plan, simulation, &plan.run_of(0, 0))).flatten().map_err(failed)?;
+    // A console begins paused, so a stop at time 0 has nothing to add. This takes it.
+    match simulation.set_time(T::ZERO) {
+        Err(error) if error.kind() != ErrorKind::Interrupted => Err(ConsoleError::failure(error)),
+        _ => Ok(()),
+    }
 }
 
 /// Whether a message to `port[index]` of the model at `position` has somewhere to go. A coupling
@@ -53,12 +62,15 @@ fn takes_index(models: &[ModelInfo], position: usize, port: &str, index: usize) 
     model.number().is_some() || model.couplings().iter().any(takes)
 }
 
-impl<M: Model> Console<M> {
+impl<T: Time> Session<'_, T> {
     /// Obeys a command without waiting: a run is only begun.
-    pub(super) fn apply(&mut self, command: Command<M::Time>) -> Outcome {
+    pub(super) fn apply(&mut self, command: Command<T>) -> Outcome {
         self.guarded(|console| {
             console.catch_up()?;
             console.obey(command)?;
+            if console.replications.is_none() {
+                console.simulations.spare().end();
+            }
             console.log.flush()
         })
     }
@@ -76,7 +88,7 @@ impl<M: Model> Console<M> {
         result
     }
 
-    fn obey(&mut self, command: Command<M::Time>) -> Outcome {
+    fn obey(&mut self, command: Command<T>) -> Outcome {
         match command {
             Command::Step => self.step_once(),
             Command::Continue if self.replications.is_some() => {
@@ -100,7 +112,7 @@ impl<M: Model> Console<M> {
                 self.dtmode = mode;
                 Ok(())
             }
-            Command::AniMode(Some(step)) if !(step > M::Time::ZERO && step.is_finite()) => {
+            Command::AniMode(Some(step)) if !(step > T::ZERO && step.is_finite()) => {
                 let problem = "it must be a finite time above 0, or `none`";
                 Err(ConsoleError::refusal(format!("the interval is {step}; {problem}")))
             }
@@ -121,7 +133,7 @@ impl<M: Model> Console<M> {
                 self.say_log_status()
             }
             Command::Cls => self.screen.clear().map_err(ConsoleError::output),
-            Command::Help(None) => self.show(&print::help::<M>()),
+            Command::Help(None) => self.show(&print::help(self.simulation().inputs())),
             Command::Help(Some(command)) => self.show(&command.help()),
             Command::Exit => {
                 self.activity = Activity::Paused;
@@ -130,8 +142,8 @@ impl<M: Model> Console<M> {
         }
     }
 
-    fn set_pause_time(&mut self, time: Option<M::Time>) -> Outcome {
-        if let Some(time) = time.filter(|time| M::Time::from_f64(time.to_f64()).is_none()) {
+    fn set_pause_time(&mut self, time: Option<T>) -> Outcome {
+        if let Some(time) = time.filter(|time| T::from_f64(time.to_f64()).is_none()) {
             return Err(ConsoleError::refusal(format!("{time} is no time to pause at")));
         }
         self.pause_at = time;
@@ -146,36 +158,36 @@ impl<M: Model> Console<M> {
 
     fn start_again(&mut self) -> Outcome {
         // A new plan, so that a data file may be edited between runs.
-        self.plan = self.study.plan()?;
-        let simulator = start(&self.plan)?;
-        self.log_end_of_run()?;
-        (self.simulator, self.failure, self.lateness) = (simulator, None, Lateness::default());
+        self.plan = Plan::new(&self.setup)?;
+        // The old run's last entry is read while its model is there, and written once it is gone.
+        let ending = self.log.is_behind.then(|| self.ending());
+        start(&self.plan, self.simulations.own_mut())?;
+        (self.failure, self.lateness, self.log.is_behind) = (None, Lateness::default(), false);
         (self.activity, self.replications) = (Activity::Paused, None);
-        self.log.write("# reset\n")?;
+        self.log.write(&(ending.unwrap_or_default() + "# reset\n"))?;
         self.say("reset to time 0")
     }
 
     fn deliver(&mut self, port: &str, value: &str) -> Outcome {
         if port.is_empty() {
-            let inputs = print::inputs::<M>();
+            let inputs = print::inputs(self.simulation().inputs());
             return Err(ConsoleError::refusal(format!("write `inject PORT [VALUE]`; {inputs}")));
         }
-        let mut input = M::Inputs::default();
         let refused = |error: PortError| ConsoleError::refusal(printable(&error.to_string()));
-        input.send_text(port, value).map_err(refused)?;
+        self.simulations.own_mut().hold_input(port, value).map_err(refused)?;
         self.check_alive()?;
         // The simulator would take an uncoupled index for the model's fault, and finish the run.
         let mut is_lost = false;
-        input.for_each(|message| {
+        self.simulation().held_input(&mut |message| {
             is_lost = message.index().is_some_and(|index| {
-                !takes_index(self.simulator.describe().models(), 0, message.port(), index)
+                !takes_index(self.simulation().describe().models(), 0, message.port(), index)
             });
         });
         if is_lost {
             let hint = "`print cpl` lists the couplings";
             return Err(ConsoleError::refusal(format!("nothing is coupled to `{port}`; {hint}")));
         }
-        self.round(Some(input), true)
+        self.round(true, true)
     }
 
     fn end_log(&mut self) -> Outcome {
@@ -186,9 +198,13 @@ impl<M: Model> Console<M> {
     /// Logs the state and the measures, unless the log has them as they are.
     pub(super) fn log_end_of_run(&mut self) -> Outcome {
         if std::mem::take(&mut self.log.is_behind) {
-            self.log.write(&print::ending(&self.log, &self.plan, &self.simulator))?;
+            self.log.write(&self.ending())?;
         }
         self.log.flush()
+    }
+
+    fn ending(&self) -> String {
+        print::ending(&self.log, &self.plan, self.simulation())
     }
 
     fn say_log_status(&mut self) -> Outcome {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use devs_core::{Model, Ports, Time};
+use devs_core::{Port, Time};
 
 use super::ConsoleError;
 use crate::text::printable;
@@ -194,14 +194,14 @@ pub(super) fn split_word(text: &str) -> (&str, &str) {
 }
 
 impl<T: Time> Command<T> {
-    /// Reads a command for the model `M`. `None` for a blank line or a comment.
-    pub(super) fn parse<M: Model<Time = T>>(line: &str) -> Result<Option<Self>, ConsoleError> {
+    /// Reads a command for a model with these `inputs`. `None` for a blank line or a comment.
+    pub(super) fn parse(line: &str, inputs: &[Port]) -> Result<Option<Self>, ConsoleError> {
         let (word, rest) = split_word(line.trim_start_matches('\u{feff}'));
         if word.is_empty() || word.starts_with('#') {
             return Ok(None);
         }
         let spelling = Spelling::find(word).map_err(|unknown| {
-            if M::Inputs::declared().iter().any(|port| port.name() == word) {
+            if inputs.iter().any(|port| port.name() == word) {
                 let meant = quoted(&format!("inject {}", line.trim()));
                 return ConsoleError::refusal(format!("`{word}` is an input; write {meant}"));
             }

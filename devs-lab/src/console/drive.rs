@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use devs_core::{Model, Ports, Stop, Time};
+use devs_core::{Stop, Time};
 
-use super::watch::{self, instant};
-use super::{Console, ConsoleError, DtMode, LogPart, Outcome};
+use super::session::Session;
+use super::watch::{self, Watch, instant};
+use super::{ConsoleError, DtMode, LogPart, Outcome};
 use crate::real_time::clock::Pace;
-use crate::real_time::set_time;
 use crate::study::panics;
 
 /// A run shows this many rounds of one instant. A zero-time loop has a million, which would push
@@ -44,7 +44,7 @@ pub(super) enum Next {
     Wait(Option<Duration>),
 }
 
-impl<M: Model> Console<M> {
+impl<T: Time> Session<'_, T> {
     pub(super) fn is_paused(&self) -> bool {
         matches!(self.activity, Activity::Paused)
     }
@@ -95,9 +95,9 @@ impl<M: Model> Console<M> {
 
     /// The pause time if there is something to do up to it, or else the end of the study if so.
     /// Beyond both, only somebody who is there to pause it gets a run without an end.
-    fn target(&self) -> Option<M::Time> {
-        let lies_ahead = |&time: &_| time > self.now() || self.simulator.next_time() <= time;
-        let endless = self.screen.is_attended().then_some(M::Time::INFINITY);
+    fn target(&self) -> Option<T> {
+        let lies_ahead = |&time: &_| time > self.now() || self.simulation().next_time() <= time;
+        let endless = self.screen.is_attended().then_some(T::INFINITY);
         [self.pause_at, Some(self.plan.until), endless].into_iter().flatten().find(lies_ahead)
     }
 
@@ -124,8 +124,8 @@ impl<M: Model> Console<M> {
         };
         let digits = 10_f64.powf((pace.scale / REACTION_TIME).log10().ceil());
         let due = (pace.time_at(self.clock.now()) * digits).floor() / digits;
-        match M::Time::from_f64(due).filter(|&due| due > self.now() && due.is_finite()) {
-            Some(due) => self.move_to(earliest([due, target, self.simulator.next_time()])),
+        match T::from_f64(due).filter(|&due| due > self.now() && due.is_finite()) {
+            Some(due) => self.move_to(earliest([due, target, self.simulation().next_time()])),
             None => Ok(()),
         }
     }
@@ -146,27 +146,24 @@ impl<M: Model> Console<M> {
     pub(super) fn step_once(&mut self) -> Outcome {
         self.check_alive()?;
         (self.activity, self.replications) = (Activity::Paused, None);
-        if self.simulator.next_time().is_finite() {
-            self.round(None, true)
+        if self.simulation().next_time().is_finite() {
+            self.round(false, true)
         } else {
             self.say(self.passive())
         }
     }
 
     fn passive(&self) -> String {
-        let hint = if M::Inputs::declared().is_empty() { "" } else { "; waiting for `inject`" };
+        let hint =
+            if self.simulation().inputs().is_empty() { "" } else { "; waiting for `inject`" };
         format!("nothing is planned after time {}{hint}", instant(self.now()))
     }
 
-    fn advance_run(
-        &mut self,
-        running: Running<M::Time>,
-        heard: bool,
-    ) -> Result<Next, ConsoleError> {
+    fn advance_run(&mut self, running: Running<T>, heard: bool) -> Result<Next, ConsoleError> {
         let Running { target, pace, told_passive, .. } = running;
-        let next = self.simulator.next_time();
+        let next = self.simulation().next_time();
         if !next.is_finite() {
-            let may_get_input = heard && !M::Inputs::declared().is_empty();
+            let may_get_input = heard && !self.simulation().inputs().is_empty();
             if !target.is_finite() && !may_get_input {
                 return self.end_run(&self.passive()).map(|()| Next::Work);
             }
@@ -193,10 +190,10 @@ impl<M: Model> Console<M> {
             if pace.is_some() {
                 self.lateness.record(late);
             }
-            self.round(None, false)?;
+            self.round(false, false)?;
         } else if time < target {
             self.move_to(time)?;
-            let frame = watch::states(&self.simulator, self.dtmode);
+            let frame = watch::states(self.simulation(), self.dtmode);
             self.screen.frame(&frame).map_err(ConsoleError::output)?;
         } else {
             self.move_to(time)?;
@@ -211,23 +208,23 @@ impl<M: Model> Console<M> {
     }
 
     /// The first multiple of the animation's interval that is still worth drawing.
-    fn next_frame(&self, pace: Option<Pace>, wall: Duration) -> Option<M::Time> {
+    fn next_frame(&self, pace: Option<Pace>, wall: Duration) -> Option<T> {
         let interval = self.animode?.to_f64();
         let stale = pace.map_or(0.0, |pace| pace.time_at(wall.saturating_sub(STALE_FRAME)));
         let drawn = (self.now().to_f64().max(stale) / interval).floor();
         // Rounding can put the first of these at the present.
-        let multiples = [drawn + 1.0, drawn + 2.0].map(|count| M::Time::from_f64(count * interval));
+        let multiples = [drawn + 1.0, drawn + 2.0].map(|count| T::from_f64(count * interval));
         multiples.into_iter().flatten().find(|&time| time > self.now())
     }
 
-    fn move_to(&mut self, time: M::Time) -> Outcome {
+    fn move_to(&mut self, time: T) -> Outcome {
         self.log.is_behind = true;
         if let Activity::Running(running) = &mut self.activity
-            && time > self.simulator.now()
+            && time > self.simulations.own().now()
         {
             running.rounds_at_instant = 0;
         }
-        set_time(&mut self.simulator, time).map_err(ConsoleError::failure)
+        self.simulations.own_mut().set_time(time).map_err(ConsoleError::failure)
     }
 
     fn end_run(&mut self, why: &str) -> Outcome {
@@ -238,40 +235,40 @@ impl<M: Model> Console<M> {
         self.say(why)
     }
 
-    /// Makes, shows and logs one round. One that was `asked_for` by name is shown in any case.
-    pub(super) fn round(&mut self, input: Option<M::Inputs>, asked_for: bool) -> Outcome {
+    /// Makes, shows and logs one round, perhaps `with_input` that the simulation holds. One that
+    /// was `asked_for` by name is shown in any case.
+    pub(super) fn round(&mut self, with_input: bool, asked_for: bool) -> Outcome {
         let place = if asked_for { 0 } else { self.count_round() };
         let shown = self.dtmode != DtMode::None && place <= ROUNDS_SHOWN;
         let logged = self.log.wants(LogPart::Transitions);
         self.log.is_behind = true;
-        self.simulator.observer_mut().begin(shown || logged);
+        self.simulations.own_mut().listener_mut::<Watch>().begin(shown || logged);
 
         let (mut inputs, mut outputs) = (String::new(), String::new());
-        let simulator = &mut self.simulator;
+        let simulation = self.simulations.own_mut();
         let stop = panics::catch(|| {
-            if let Some(input) = input {
-                input.for_each(|message| inputs += &watch::boundary("input", message));
-                simulator.inject(simulator.now(), |empty| *empty = input)?;
+            if with_input {
+                simulation.held_input(&mut |message| inputs += &watch::boundary("input", message));
+                simulation.inject_held()?;
             }
-            simulator.step_with(|_, out| {
-                out.for_each(|message| outputs += &watch::boundary("output", message));
-            })
+            simulation.step(&mut |message| outputs += &watch::boundary("output", message))
         });
-        let now = || instant(self.simulator.now());
+        let now = instant(self.now());
         let stop = stop
-            .map_err(|panic| format!("at time {} the model {panic}", now()))
+            .map_err(|panic| format!("at time {now} the model {panic}"))
             .and_then(|stop| stop.map_err(|error| error.to_string()));
         if let Err(cause) = &stop {
             let hint = "`print q` shows the state, and `reset` starts again";
             self.failure = Some(ConsoleError::failure(format!("{cause}\n{hint}")));
         }
 
-        let text = |middle: &str| format!("time {}\n{inputs}{middle}{outputs}", now());
-        let record = logged.then(|| text(&self.simulator.observer().transitions(self.dtmode)));
+        let text = |middle: &str| format!("time {now}\n{inputs}{middle}{outputs}");
+        let record =
+            logged.then(|| text(&self.simulation().listener::<Watch>().transitions(self.dtmode)));
         let display = if shown && stop.is_ok() {
-            Some(text(&watch::round(&self.simulator, self.dtmode)))
+            Some(text(&watch::round(self.simulation(), self.dtmode)))
         } else if shown {
-            Some(text(&self.simulator.observer().transitions(self.dtmode)))
+            Some(text(&self.simulation().listener::<Watch>().transitions(self.dtmode)))
         } else if place == ROUNDS_SHOWN + 1 && self.dtmode != DtMode::None {
             Some(text(&format!(
                 "  (over {ROUNDS_SHOWN} rounds at this instant; `step` shows more)\n"
@@ -299,7 +296,7 @@ impl<M: Model> Console<M> {
 
     /// Which round of its instant the run's next one is, from 1.
     fn count_round(&mut self) -> u64 {
-        let is_new_instant = self.simulator.next_time() > self.now();
+        let is_new_instant = self.simulation().next_time() > self.now();
         let Activity::Running(Running { rounds_at_instant: count, .. }) = &mut self.activity else {
             return 0;
         };

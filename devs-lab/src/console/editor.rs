@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use devs_core::{Model, Ports};
+use devs_core::Port;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -69,14 +69,14 @@ pub(super) struct LineEditor {
 
 impl LineEditor {
     /// `None` unless both standard input and standard output are a terminal that can edit.
-    pub(super) fn new<M: Model>() -> Option<Self> {
+    pub(super) fn new(inputs: &[Port]) -> Option<Self> {
         let config =
             Config::builder().auto_add_history(true).completion_type(CompletionType::List).build();
         let mut editor = Editor::with_history(config, MemHistory::new()).ok()?;
         let mut printer = editor.create_external_printer().ok()?;
         let layout = SharedLayout::default();
         layout.lock().columns = editor.dimensions().map_or(0, |(columns, _)| columns.into());
-        let ports = M::Inputs::declared().iter().map(|port| port.name()).collect();
+        let ports = inputs.iter().map(|port| port.name()).collect();
         editor.set_helper(Some(Assistant { ports, layout: layout.clone() }));
 
         let (repaint, wanted) = mpsc::sync_channel(1);

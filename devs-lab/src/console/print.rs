@@ -1,24 +1,25 @@
 //! The texts of `print` and `help`.
 
-use devs_core::{Model, Ports};
+use devs_core::{Port, Time};
 
 use super::command::{COMMANDS, DT_MODES, Spelling};
 use super::drive::Activity;
 use super::log::Log;
-use super::watch::{self, Watched, instant, number};
-use super::{Console, ConsoleError, DtMode, LogPart, Topic};
+use super::session::Session;
+use super::watch::{self, instant, number};
+use super::{ConsoleError, DtMode, LogPart, Topic};
 use crate::study::panics;
 use crate::study::plan::Plan;
+use crate::study::simulation::Simulation;
 use crate::text::{padding, printable};
 
-pub(super) fn help<M: Model>() -> String {
+pub(super) fn help(ports: &[Port]) -> String {
     let commands: String = COMMANDS.iter().map(Spelling::help).collect();
-    format!("{commands}\n{}\n", inputs::<M>())
+    format!("{commands}\n{}\n", inputs(ports))
 }
 
-pub(super) fn inputs<M: Model>() -> String {
-    let ports = M::Inputs::declared().iter();
-    let ports: Vec<_> = ports.map(|port| port.to_string().replace(": ()", "")).collect();
+pub(super) fn inputs(ports: &[Port]) -> String {
+    let ports: Vec<_> = ports.iter().map(|port| port.to_string().replace(": ()", "")).collect();
     match ports.as_slice() {
         [] => "the model has no inputs".to_owned(),
         _ => format!("the inputs are `{}`", ports.join("`, `")),
@@ -26,26 +27,26 @@ pub(super) fn inputs<M: Model>() -> String {
 }
 
 /// What `log` wants to know about the end of a run.
-pub(super) fn ending<M: Model>(log: &Log, plan: &Plan<M>, simulator: &Watched<M>) -> String {
+pub(super) fn ending<T: Time>(log: &Log, plan: &Plan<T>, simulation: &dyn Simulation<T>) -> String {
     let mut text = String::new();
     if log.wants(LogPart::State) {
-        text += &watch::states(simulator, DtMode::Elapsed);
+        text += &watch::states(simulation, DtMode::Elapsed);
     }
     if log.wants(LogPart::Measures) {
-        text += &measures(plan, simulator).unwrap_or_else(|problem| format!("# {problem}\n"));
+        text += &measures(plan, simulation).unwrap_or_else(|problem| format!("# {problem}\n"));
     }
     text
 }
 
-fn measures<M: Model>(plan: &Plan<M>, simulator: &Watched<M>) -> Result<String, String> {
-    let now = instant(simulator.now());
-    let readings = panics::catch(|| plan.measure(0, simulator.model(), simulator.now()))
+fn measures<T: Time>(plan: &Plan<T>, simulation: &dyn Simulation<T>) -> Result<String, String> {
+    let now = instant(simulation.now());
+    let readings = panics::catch(|| plan.measure(0, simulation))
         .flatten()
         .map_err(|cause| format!("no measures at time {now}: {cause}"))?;
     if readings.is_empty() {
         return Ok("the study records no measures\n".to_owned());
     }
-    let note = match simulator.now() < plan.warmup {
+    let note = match simulation.now() < plan.warmup {
         true => format!(" (the warm-up lasts until {})", instant(plan.warmup)),
         false => String::new(),
     };
@@ -63,21 +64,21 @@ fn table(rows: &[(&str, String)]) -> String {
     rows.iter().map(row).collect()
 }
 
-impl<M: Model> Console<M> {
+impl<T: Time> Session<'_, T> {
     pub(super) fn text_of(&self, topic: Topic) -> Result<String, ConsoleError> {
         Ok(match topic {
-            Topic::State => watch::states(&self.simulator, DtMode::Elapsed),
-            Topic::Couplings => self.simulator.describe().to_string(),
+            Topic::State => watch::states(self.simulation(), DtMode::Elapsed),
+            Topic::Couplings => self.simulation().describe().to_string(),
             Topic::Settings => self.settings(),
             Topic::Measures => {
-                measures(&self.plan, &self.simulator).map_err(ConsoleError::refusal)?
+                measures(&self.plan, self.simulation()).map_err(ConsoleError::refusal)?
             }
         })
     }
 
     /// The model's name, with what decides its run.
     pub(super) fn title(&self) -> String {
-        let description = self.simulator.describe();
+        let description = self.simulation().describe();
         let name = description.models().first().map_or("no model", |top| top.path());
         let (point, seed) = (&self.plan.design.points[0], self.plan.design.settings.seed);
         match point.settings() {
@@ -87,7 +88,7 @@ impl<M: Model> Console<M> {
     }
 
     pub(super) fn greeting(&self) -> String {
-        let mut text = format!("{}; {}\n", self.title(), inputs::<M>());
+        let mut text = format!("{}; {}\n", self.title(), inputs(self.simulation().inputs()));
         if self.scenarios > 1 {
             text += &format!(
                 "This is the first of {} scenarios; --set picks another.\n",
@@ -107,12 +108,12 @@ impl<M: Model> Console<M> {
             Some(scale) => format!("{} (seconds for a unit of time)", number(scale)),
             None => "0 (flat out)".to_owned(),
         };
-        let or_none = |time: Option<M::Time>| time.map_or("none".to_owned(), instant);
+        let or_none = |time: Option<T>| time.map_or("none".to_owned(), instant);
         let dtmode = DT_MODES.iter().filter(|(_, mode)| *mode == self.dtmode);
         let rows = [
             ("model", self.title()),
             ("time", format!("{}, {doing}", instant(self.now()))),
-            ("next", instant(self.simulator.next_time())),
+            ("next", instant(self.simulation().next_time())),
             ("warmup", instant(self.plan.warmup)),
             ("until", instant(self.plan.until)),
             ("pause_at", or_none(self.pause_at)),

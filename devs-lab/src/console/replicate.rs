@@ -5,13 +5,15 @@
 
 use std::time::{Duration, Instant};
 
-use devs_core::{Model, Stop, Time};
+use devs_core::{Stop, Time};
 
 use super::drive::Activity;
 use super::log::Log;
-use super::watch::{Watched, instant};
-use super::{Console, ConsoleError, DtMode, LogPart, Outcome, apply, print};
+use super::session::Session;
+use super::watch::{Watch, instant};
+use super::{ConsoleError, DtMode, LogPart, Outcome, apply, print};
 use crate::study::plan::Plan;
+use crate::study::simulation::Simulation;
 use crate::study::{panics, schedule};
 use crate::{Results, Run, Scenario};
 
@@ -22,15 +24,16 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
 const FAILURES_LISTED: usize = 5;
 
-pub(super) struct Replications<M: Model> {
-    plan: Plan<M>,
+pub(super) struct Replications<T> {
+    plan: Plan<T>,
     finished: Scenario,
-    current: Option<(Run<M::Time>, Watched<M>)>,
+    /// The one that the spare simulation is making.
+    current: Option<Run<T>>,
     progress_shown: Instant,
 }
 
-impl<M: Model> Replications<M> {
-    fn new(plan: Plan<M>) -> Self {
+impl<T: Time> Replications<T> {
+    fn new(plan: Plan<T>) -> Self {
         let finished = Scenario::new(plan.design.points[0].clone(), &plan.design.settings);
         Self { plan, finished, current: None, progress_shown: Instant::now() }
     }
@@ -42,40 +45,46 @@ impl<M: Model> Replications<M> {
 
     /// Makes some rounds, adds to `record` what `log` wants of them, and gives the replication's
     /// outcome if it has ended.
-    fn work(&mut self, log: &Log, record: &mut String) -> Option<schedule::Outcome> {
-        match self.rounds(log, record) {
+    fn work(
+        &mut self,
+        simulation: &mut dyn Simulation<T>,
+        log: &Log,
+        record: &mut String,
+    ) -> Option<schedule::Outcome> {
+        match self.rounds(simulation, log, record) {
             Ok(false) => None,
-            Ok(true) => self.current.as_ref().map(|(run, simulator)| {
-                *record += &print::ending(log, &self.plan, simulator);
-                self.plan.conclude(0, run, simulator.model(), simulator.now())
+            Ok(true) => self.current.as_ref().map(|run| {
+                *record += &print::ending(log, &self.plan, simulation);
+                self.plan.conclude(0, run, simulation)
             }),
             Err(cause) => Some(Err(cause)),
         }
     }
 
     /// Returns whether the replication has ended.
-    fn rounds(&mut self, log: &Log, record: &mut String) -> Result<bool, String> {
-        let (_, simulator) = match &mut self.current {
-            Some(current) => current,
-            empty => {
-                let replication = self.finished.replications();
-                *record += &format!("# replication {replication}\n");
-                let run = self.plan.run_of(0, replication);
-                let simulator = apply::build(&self.plan, &run)?;
-                empty.insert((run, simulator))
-            }
-        };
+    fn rounds(
+        &mut self,
+        simulation: &mut dyn Simulation<T>,
+        log: &Log,
+        record: &mut String,
+    ) -> Result<bool, String> {
+        if self.current.is_none() {
+            let replication = self.finished.replications();
+            *record += &format!("# replication {replication}\n");
+            let run = self.current.insert(self.plan.run_of(0, replication));
+            apply::build(&self.plan, simulation, run)?;
+        }
         let (until, logged) = (self.plan.until, log.wants(LogPart::Transitions));
         for _ in 0..SLICE {
-            simulator.observer_mut().begin(logged);
-            let next = simulator.next_time();
+            simulation.listener_mut::<Watch>().begin(logged);
+            let next = simulation.next_time();
             if next > until || !next.is_finite() {
-                return simulator.run_until(until).map(|_| true).map_err(|e| e.to_string());
+                return simulation.run_until(until).map(|_| true).map_err(|e| e.to_string());
             }
-            let stop = simulator.step();
+            let stop = simulation.step(&mut |_| {});
             if logged {
-                let transitions = simulator.observer().transitions(DtMode::Elapsed);
-                *record += &format!("time {}\n{transitions}", instant(simulator.now()));
+                let transitions = simulation.listener::<Watch>().transitions(DtMode::Elapsed);
+                *record += &format!("time {}\n{transitions}", instant(simulation.now()));
             }
             if stop.map_err(|error| error.to_string())? == Stop::Model {
                 return Ok(true);
@@ -85,7 +94,7 @@ impl<M: Model> Replications<M> {
     }
 }
 
-impl<M: Model> Console<M> {
+impl<T: Time> Session<'_, T> {
     pub(super) fn begin_replications(&mut self, count: u64) -> Outcome {
         let until = self.pause_at.unwrap_or(self.plan.until);
         if until <= self.plan.warmup {
@@ -96,7 +105,9 @@ impl<M: Model> Console<M> {
                 instant(self.plan.warmup)
             )));
         }
-        let plan = self.study.clone().until(until).replications(count).plan()?;
+        let mut setup = self.setup.clone();
+        (setup.settings.until, setup.settings.replications) = (Some(until.to_f64()), count);
+        let plan = Plan::new(&setup)?;
         self.replications = Some(Replications::new(plan));
         self.activity = Activity::Replicating;
         Ok(())
@@ -108,11 +119,13 @@ impl<M: Model> Console<M> {
             return self.report_replications();
         }
         let mut record = String::new();
-        let ended = panics::catch(|| replications.work(&self.log, &mut record));
+        let spare = self.simulations.spare();
+        let ended = panics::catch(|| replications.work(spare, &self.log, &mut record));
         if let Some(outcome) = ended.unwrap_or_else(|panic| Some(Err(panic))) {
             record.extend(outcome.as_ref().err().map(|cause| format!("# error: {cause}\n")));
             replications.finished.push(outcome);
             replications.current = None;
+            spare.end();
         }
         self.log.write(&record)?;
         if self.screen.is_attended() && replications.progress_shown.elapsed() > PROGRESS_INTERVAL {

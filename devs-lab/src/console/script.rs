@@ -3,38 +3,27 @@
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::process::ExitCode;
 
-use devs_core::Model;
+use devs_core::Time;
 
+use super::ConsoleError;
 use super::command::Command;
 use super::editor::{LineEditor, PROMPT};
 use super::error::Class;
 use super::pause::CtrlC;
-use super::{Console, ConsoleError};
+use super::session::Session;
 
 /// Input with a longer line is no list of commands, and may have no end.
 const MAX_LINE_BYTES: u64 = 1 << 20;
 
-impl<M: Model> Console<M> {
-    /// Obeys standard input until `exit` or its end, as `--console` does.
-    ///
-    /// At a terminal there is line editing, commands can be typed during a run, and the scale is
-    /// 1 unless one was chosen. Otherwise each command finishes before the next is read, and
-    /// errors go to standard error.
-    ///
-    /// Ctrl-C pauses a run. For that a signal handler is installed, which ends the process when
-    /// no console is running. A program that has set one with the `ctrlc` crate keeps that, and
-    /// can call [`Pauser::pause`](super::Pauser::pause) from it.
-    ///
-    /// The exit code is 1 if the model failed under piped commands, or if something could not be
-    /// read or written, and otherwise 0.
-    #[must_use = "return the exit code from `main`"]
-    pub fn main(mut self) -> ExitCode {
-        let succeeded = match LineEditor::new::<M>() {
+impl<T: Time> Session<'_, T> {
+    /// Obeys standard input until `exit` or its end.
+    pub(crate) fn main(&mut self) -> ExitCode {
+        let succeeded = match LineEditor::new(self.simulation().inputs()) {
             Some(editor) => self.attend(editor),
             None => self.read_script(),
         };
         let logged = !self.log.has_failed;
-        let closed = self.exit().inspect_err(complain).is_ok();
+        let closed = self.perform(Command::Exit).inspect_err(complain).is_ok();
         if succeeded && logged && closed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 
@@ -58,7 +47,7 @@ impl<M: Model> Console<M> {
                     return false;
                 }
             };
-            let outcome = match Command::parse::<M>(&line) {
+            let outcome = match self.parse(&line) {
                 Ok(None) => continue,
                 Ok(Some(Command::Exit)) => return succeeded,
                 Ok(Some(command)) => {

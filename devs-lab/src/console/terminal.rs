@@ -2,15 +2,16 @@
 
 use std::sync::mpsc::TryRecvError;
 
-use devs_core::Model;
+use devs_core::Time;
 
+use super::Outcome;
 use super::command::Command;
 use super::drive::Next;
 use super::editor::LineEditor;
 use super::pause::CtrlC;
-use super::{Console, Outcome};
+use super::session::Session;
 
-impl<M: Model> Console<M> {
+impl<T: Time> Session<'_, T> {
     /// Obeys the keyboard until `exit` or Ctrl-D. Returns whether the keyboard could be read.
     pub(super) fn attend(&mut self, editor: LineEditor) -> bool {
         let _ctrl_c = CtrlC::pauses(&self.pauser);
@@ -46,7 +47,7 @@ impl<M: Model> Console<M> {
     fn obey_typed(&mut self, text: &str) -> bool {
         let mut lines = text.trim_end().split(['\n', '\r']).peekable();
         while let Some(line) = lines.next() {
-            let outcome = match Command::parse::<M>(line) {
+            let outcome = match self.parse(line) {
                 Ok(None) => Ok(()),
                 Ok(Some(Command::Exit)) => return false,
                 // Lines that were pasted together are a script, and wait for each other.

@@ -2,12 +2,11 @@
 
 use std::fmt::Write;
 
-use devs_core::{Message, Model, Observer, Simulator, Snapshot, Time, Transition};
+use devs_core::{Message, Observer, Snapshot, Time, Transition};
 
 use super::DtMode;
+use crate::study::simulation::Simulation;
 use crate::text::{compact, printable, rounded};
-
-pub(super) type Watched<M> = Simulator<M, Watch>;
 
 pub(super) fn number(value: f64) -> String {
     compact(rounded(value, 10))
@@ -118,10 +117,10 @@ impl DtMode {
 }
 
 /// The last round's messages and transitions, then the other models that `mode` covers.
-pub(super) fn round<M: Model>(simulator: &Watched<M>, mode: DtMode) -> String {
-    let Watch { lines, moved, .. } = simulator.observer();
+pub(super) fn round<T: Time>(simulation: &dyn Simulation<T>, mode: DtMode) -> String {
+    let Watch { lines, moved, .. } = simulation.listener();
     let mut lines = lines.clone();
-    simulator.inspect(|model| {
+    simulation.inspect(&mut |model| {
         if mode.covers(model) && moved.binary_search(&model.number()).is_err() {
             lines.push(Line::state("stays", model));
         }
@@ -130,10 +129,10 @@ pub(super) fn round<M: Model>(simulator: &Watched<M>, mode: DtMode) -> String {
 }
 
 /// The time and every model's state, with elapsed or remaining time as `mode` has it.
-pub(super) fn states<M: Model>(simulator: &Watched<M>, mode: DtMode) -> String {
+pub(super) fn states<T: Time>(simulation: &dyn Simulation<T>, mode: DtMode) -> String {
     let mut lines = Vec::new();
-    simulator.inspect(|model| lines.push(Line::state("", model)));
-    format!("state at time {}\n{}", instant(simulator.now()), render(&lines, mode))
+    simulation.inspect(&mut |model| lines.push(Line::state("", model)));
+    format!("state at time {}\n{}", instant(simulation.now()), render(&lines, mode))
 }
 
 fn render(lines: &[Line], mode: DtMode) -> String {

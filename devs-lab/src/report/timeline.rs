@@ -123,7 +123,7 @@ impl Timeline {
     }
 }
 
-impl<T: Time> Sink<T> for &mut Timeline {
+impl<T: Time> Sink<T> for Timeline {
     fn begin(&mut self, _: &str, actors: &[Actor]) -> io::Result<()> {
         let lane =
             |actor: &Actor| Lane { path: actor.path.clone(), states: vec![], messages: vec![] };

@@ -4,12 +4,12 @@ use std::fmt::{self, Debug, Write};
 use std::io;
 use std::ops::ControlFlow;
 
-use devs_core::{
-    Builder, Description, Message, Model, Observer, Simulator, Snapshot, Time, Transition,
-};
+use devs_core::{Description, Message, Model, Observer, Simulator, Snapshot, Time, Transition};
 
 use super::sink::{Actor, At, Sent, Sink, State, Step};
 use super::{Filter, TraceError};
+#[cfg(feature = "cli")]
+use crate::study::simulation::Simulation;
 
 /// The observer of a simulator whose run is being recorded. There is nothing to call on it.
 pub struct Recorder<'a, T>(Option<Tape<'a, T>>);
@@ -17,74 +17,13 @@ pub struct Recorder<'a, T>(Option<Tape<'a, T>>);
 /// How the writing went, and within that how the run went.
 pub(crate) type Outcome<R> = io::Result<Result<R, devs_core::Error>>;
 
-/// A simulator that is built and a sink that is open, not yet joined.
-pub(crate) struct Session<'a, M: Model> {
-    simulator: Simulator<M, Recorder<'a, M::Time>>,
-    tape: Tape<'a, M::Time>,
-    #[cfg_attr(not(feature = "report"), expect(dead_code, reason = "only a report draws it"))]
-    pub(crate) description: Description,
+impl<T> Recorder<'_, T> {
+    /// One that waits for its tape.
+    pub(crate) const EMPTY: Self = Self(None);
 }
 
-impl<'a, M: Model> Session<'a, M> {
-    /// `open` comes last, so that a mistake costs no existing file.
-    pub(crate) fn new(
-        builder: Builder<M>,
-        filter: &Filter,
-        open: impl FnOnce() -> Result<Box<dyn Sink<M::Time> + 'a>, TraceError>,
-    ) -> Result<Self, TraceError> {
-        let simulator = builder.observer(Recorder(None)).build()?;
-        let description = simulator.describe();
-        let actors = filter.select(&description)?;
-        let mut lanes = vec![None; actors.last().map_or(0, |last| last.number + 1)];
-        for (lane, actor) in actors.iter().enumerate() {
-            lanes[actor.number] = Some(lane);
-        }
-        let mut sink = open()?;
-        let tape = Tape {
-            status: sink.begin(description.models()[0].path(), &actors),
-            sink,
-            opening: Some(vec![State::default(); actors.len()]),
-            actors,
-            lanes,
-            from: M::Time::from_f64(filter.from).unwrap_or(M::Time::INFINITY),
-            to: M::Time::from_f64(filter.to).unwrap_or(M::Time::INFINITY),
-            step: Step {
-                kind: Transition::Internal,
-                elapsed: M::Time::ZERO,
-                before: None,
-                inputs: Vec::new(),
-            },
-        };
-        Ok(Self { simulator, tape, description })
-    }
-
-    pub(crate) fn drive<R>(
-        self,
-        run: impl FnOnce(&mut Simulator<M, Recorder<'a, M::Time>>) -> Result<R, devs_core::Error>,
-    ) -> Outcome<R> {
-        let Self { mut simulator, mut tape, .. } = self;
-        simulator.inspect(|model| tape.remember(model));
-        simulator.observer_mut().0 = Some(tape);
-        let result = run(&mut simulator);
-        let now = simulator.now();
-        simulator.observer_mut().0.take().map_or(Ok(()), |tape| tape.finish(now))?;
-        Ok(result)
-    }
-
-    /// Runs to `until` or the end of the window, and spends nothing on the time before the window.
-    #[cfg(feature = "cli")]
-    pub(crate) fn run_until(mut self, until: M::Time) -> Outcome<()> {
-        let until = if self.tape.to < until { self.tape.to } else { until };
-        // A margin that neither type of time rounds away.
-        let eve = M::Time::from_f64(self.tape.from.to_f64() * (1.0 - 1e-12) - 2e-9);
-        match eve.map(|eve| self.simulator.run_until(if eve < until { eve } else { until })) {
-            Some(ended @ (Err(_) | Ok(devs_core::Stop::Model))) => self.drive(|_| ended.map(drop)),
-            _ => self.drive(|simulator| simulator.run_until(until).map(drop)),
-        }
-    }
-}
-
-struct Tape<'a, T> {
+/// An open sink, and the filter's choice of what it is told.
+pub(crate) struct Tape<'a, T> {
     sink: Box<dyn Sink<T> + 'a>,
     /// The first failed write, after which nothing more is written.
     status: io::Result<()>,
@@ -96,6 +35,70 @@ struct Tape<'a, T> {
     /// Until the window opens, each actor's latest state.
     opening: Option<Vec<State<T>>>,
     step: Step<T>,
+}
+
+impl<'a, T: Time> Tape<'a, T> {
+    /// `open` comes last, so that a mistake costs no existing file.
+    pub(crate) fn new(
+        description: &Description,
+        filter: &Filter,
+        open: impl FnOnce() -> Result<Box<dyn Sink<T> + 'a>, TraceError>,
+    ) -> Result<Self, TraceError> {
+        let actors = filter.select(description)?;
+        let mut lanes = vec![None; actors.last().map_or(0, |last| last.number + 1)];
+        for (lane, actor) in actors.iter().enumerate() {
+            lanes[actor.number] = Some(lane);
+        }
+        let mut sink = open()?;
+        Ok(Self {
+            status: sink.begin(description.models()[0].path(), &actors),
+            sink,
+            opening: Some(vec![State::default(); actors.len()]),
+            actors,
+            lanes,
+            from: T::from_f64(filter.from).unwrap_or(T::INFINITY),
+            to: T::from_f64(filter.to).unwrap_or(T::INFINITY),
+            step: Step {
+                kind: Transition::Internal,
+                elapsed: T::ZERO,
+                before: None,
+                inputs: Vec::new(),
+            },
+        })
+    }
+
+    pub(crate) fn drive<M: Model<Time = T>, R>(
+        mut self,
+        mut simulator: Simulator<M, Recorder<'a, T>>,
+        run: impl FnOnce(&mut Simulator<M, Recorder<'a, T>>) -> Result<R, devs_core::Error>,
+    ) -> Outcome<R> {
+        simulator.inspect(|model| self.remember(model));
+        simulator.observer_mut().0 = Some(self);
+        let result = run(&mut simulator);
+        let now = simulator.now();
+        simulator.observer_mut().0.take().map_or(Ok(()), |tape| tape.finish(now))?;
+        Ok(result)
+    }
+}
+
+#[cfg(feature = "cli")]
+impl<T: Time> Tape<'static, T> {
+    /// Runs to `until` or the end of the window, and spends nothing on the time before the window.
+    pub(crate) fn run_until(mut self, simulation: &mut dyn Simulation<T>, until: T) -> Outcome<()> {
+        let until = if self.to < until { self.to } else { until };
+        // A margin that neither type of time rounds away.
+        let eve = T::from_f64(self.from.to_f64() * (1.0 - 1e-12) - 2e-9);
+        let before = eve.map(|eve| simulation.run_until(if eve < until { eve } else { until }));
+        simulation.inspect(&mut |model| self.remember(model));
+        simulation.listen(Recorder(Some(self)));
+        let result = match before {
+            Some(ended @ (Err(_) | Ok(devs_core::Stop::Model))) => ended,
+            _ => simulation.run_until(until),
+        };
+        let tape = simulation.listener_mut::<Recorder<'static, T>>().0.take();
+        tape.map_or(Ok(()), |tape| tape.finish(simulation.now()))?;
+        Ok(result.map(drop))
+    }
 }
 
 impl<T: Time> Tape<'_, T> {

@@ -1,6 +1,8 @@
 //! What every form of a trace is told.
 
+use std::cell::RefCell;
 use std::io;
+use std::rc::Rc;
 
 use devs_core::{ModelInfo, Port, Transition};
 
@@ -100,5 +102,40 @@ pub(crate) trait Sink<T> {
     /// A full sink is told nothing more but `end`.
     fn is_full(&self) -> bool {
         false
+    }
+}
+
+/// For a sink that is read when the run is over, even if a panic has left the tape in the simulator.
+impl<T, S: Sink<T>> Sink<T> for Rc<RefCell<S>> {
+    fn begin(&mut self, top: &str, actors: &[Actor]) -> io::Result<()> {
+        self.borrow_mut().begin(top, actors)
+    }
+
+    fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
+        self.borrow_mut().initial(at, state)
+    }
+
+    fn output(&mut self, at: At<'_, T>, message: &Sent) -> io::Result<()> {
+        self.borrow_mut().output(at, message)
+    }
+
+    fn before(&mut self, at: At<'_, T>, step: &Step<T>) -> io::Result<()> {
+        self.borrow_mut().before(at, step)
+    }
+
+    fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()> {
+        self.borrow_mut().after(at, step, state)
+    }
+
+    fn end(&mut self, time: f64) -> io::Result<()> {
+        self.borrow_mut().end(time)
+    }
+
+    fn shows_state_before(&self) -> bool {
+        self.borrow().shows_state_before()
+    }
+
+    fn is_full(&self) -> bool {
+        self.borrow().is_full()
     }
 }
