@@ -3,6 +3,7 @@
 use core::fmt;
 
 use crate::engine::run::{Engine, Settings};
+use crate::measure::Setup;
 use crate::{Error, Model, Observer, Simulator};
 
 /// Sets up a [`Simulator`]; from [`Simulator::builder`].
@@ -60,6 +61,13 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
     /// is leaked, because dropping it could overflow the stack too.
     pub fn max_depth(mut self, limit: usize) -> Self {
         self.settings.max_depth = limit;
+        self
+    }
+
+    /// Switches on the atomics' [meters](crate::measure), which [`Simulator::read_meters`] reads.
+    /// The run itself stays the same.
+    pub fn measure(mut self, setup: Setup) -> Self {
+        self.settings.measure = Some(setup);
         self
     }
 

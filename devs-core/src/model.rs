@@ -3,6 +3,7 @@
 use core::fmt::Debug;
 
 use crate::engine::tree::node::Node;
+use crate::measure::Meter;
 use crate::random::StreamSlot;
 use crate::{Context, Ports, Time};
 
@@ -120,5 +121,18 @@ pub trait Atomic: HasPorts {
             return Schedule::Keep;
         }
         self.external(input, cx)
+    }
+
+    /// Offers the model a [`Meter`] that is on, before `init`, if the simulator measures it. A
+    /// model with [measures](crate::measure) declares them and keeps it.
+    #[inline]
+    fn attach_meter(&mut self, meter: Meter) {
+        let _ = meter;
+    }
+
+    /// The meter that the model kept.
+    #[inline]
+    fn attached_meter(&self) -> Option<&Meter> {
+        None
     }
 }

@@ -11,6 +11,7 @@ use crate::engine::run::{Engine, blame};
 use crate::engine::walks::tour::{Site, Tourable, Visitor};
 use crate::engine::walks::watchdog::Culprit;
 use crate::error::Cause;
+use crate::measure::{Meter, Reading};
 use crate::names::top_name;
 use crate::time::RawTime;
 use crate::{Builder, Description, Error, Model, Observer, Snapshot, Time};
@@ -219,6 +220,12 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
         inspect(&self.engine, &mut visit);
     }
 
+    /// Calls `visit` with every [measure](crate::measure) of every atomic, from the warm-up to now,
+    /// in depth-first declaration order. There are none without [`Builder::measure`].
+    pub fn read_meters(&self, mut visit: impl FnMut(&Reading<'_>)) {
+        self.engine.tour(&mut MeterReader { now: self.now().to_f64(), visit: &mut visit });
+    }
+
     /// The model's tree, ports and couplings, with every `for`, `if` and `[..]` worked out.
     pub fn describe(&self) -> Description {
         Description::of(&self.engine, self.engine.control.classic.all)
@@ -318,6 +325,19 @@ impl<T: Time> Visitor for Inspector<'_, T> {
     fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: u64) {
         let [last, planned] = [last, self.agenda.planned(number, self.now.key())].map(T::from_key);
         (self.visit)(&Snapshot { number, path: site.path, state, now: self.now, last, planned });
+    }
+}
+
+struct MeterReader<'a> {
+    now: f64,
+    visit: &'a mut dyn FnMut(&Reading<'_>),
+}
+
+impl Visitor for MeterReader<'_> {
+    fn atomic(&mut self, _: &Site<'_>, _: usize, _: Option<&dyn Debug>, _: u64) {}
+
+    fn meter(&mut self, meter: &Meter) {
+        meter.read(self.now, self.visit);
     }
 }
 

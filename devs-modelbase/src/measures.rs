@@ -2,7 +2,6 @@
 
 mod average;
 mod instrument;
-mod quantiles;
 mod shares;
 mod tally;
 

@@ -5,6 +5,7 @@ mod describe;
 mod differential;
 mod errors;
 mod language;
+mod meters;
 mod observers;
 mod parts;
 mod probes;

@@ -8,6 +8,7 @@ use super::outputs::is_inhabited;
 use super::{Probe, Probed};
 use crate::bag::RawBag;
 use crate::engine::nodes::behaviour::{Behaviour, Confluent, External, Internal, Kind, Plain};
+use crate::measure::Meter;
 use crate::{Atomic, Bag, Context, HasPorts, Schedule};
 
 /// `E` is the message of `before_external`. The wrapper fires on its own to send those.
@@ -91,6 +92,14 @@ impl<T: PartialEq, E> Probing<T, E> {
 
 impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::BeforeExternal> {
     type Inner = M;
+
+    fn attach_meter(probed: &mut Probed<M, P>, meter: Meter) {
+        probed.model.attach_meter(meter);
+    }
+
+    fn attached_meter(probed: &Probed<M, P>) -> Option<&Meter> {
+        probed.model.attached_meter()
+    }
 
     fn start(&mut self, probed: &mut Probed<M, P>, cx: &mut Context<M>) {
         Plain.start(&mut probed.model, cx);

@@ -1,10 +1,10 @@
 //! Statistics of single observations.
 
+use alloc::boxed::Box;
 use core::fmt;
 
+use devs_core::measure::Histogram;
 use rand_distr::num_traits::Float;
-
-use super::quantiles::Quantiles;
 
 /// The count, mean, variance, extremes and, on request, quantiles of a series of observations,
 /// none of which it keeps. Each figure is `None` until there is data for it.
@@ -29,7 +29,7 @@ pub struct Tally {
     squares: f64,
     min: f64,
     max: f64,
-    quantiles: Option<Quantiles>,
+    quantiles: Option<Box<Histogram>>,
 }
 
 impl Default for Tally {
@@ -76,7 +76,7 @@ impl Tally {
     #[track_caller]
     pub fn with_quantiles(self) -> Self {
         assert!(self.count == 0, "`with_quantiles` must come before the first observation");
-        Self { quantiles: Some(Quantiles::default()), ..self }
+        Self { quantiles: Some(Box::default()), ..self }
     }
 
     /// Adds an observation.
@@ -165,12 +165,8 @@ impl Tally {
     /// If quantiles were not asked for with `with_quantiles`, or `p` is not from 0 to 1.
     #[track_caller]
     pub fn quantile(&self, p: f64) -> Option<f64> {
-        assert!((0.0..=1.0).contains(&p), "`p` of a quantile must be from 0 to 1; got {p}");
         let quantiles = self.quantiles.as_ref();
-        let quantiles = quantiles.expect("quantiles are kept only after `with_quantiles`");
-        // Rounds up, but not for the last bit by which 0.07 · 100 exceeds 7.
-        let position = p * self.count as f64 * (1.0 - 4.0 * f64::EPSILON);
-        quantiles.at_rank(position as u64)
+        quantiles.expect("quantiles are kept only after `with_quantiles`").quantile(p)
     }
 
     /// Adds the observations of a tally of the same kind.

@@ -192,6 +192,9 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
     fn build(&mut self, model: &mut M, build: &mut Build) -> Built {
         let zero = M::Time::ZERO;
         let mut cx = Context::new(zero, zero, zero, build.stream());
+        if let Some(meter) = build.meter() {
+            H::attach_meter(model, meter);
+        }
         self.behaviour.start(model, &mut cx);
         let (planned, faults) = (cx.planned, mem::take(&mut cx.faults));
         self.kept = Kept::new(cx);
@@ -273,5 +276,8 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
     #[inline]
     fn tour(&self, model: &M, id: usize, tour: &mut Tour<'_>) {
         tour.atomic(&Outline::of::<M>(), id, model.debug_state(), self.kept.last().key());
+        if let Some(meter) = H::attached_meter(model) {
+            tour.visitor.meter(meter);
+        }
     }
 }

@@ -3,11 +3,15 @@
 
 use devs_macros::inlined;
 
+use crate::measure::Meter;
 use crate::{Atomic, Context, HasPorts, Schedule, Transition};
 
 pub trait Behaviour<M: HasPorts>: Default + Clone {
     /// The model whose context the calls get.
     type Inner: HasPorts<Time = M::Time>;
+
+    fn attach_meter(model: &mut M, meter: Meter);
+    fn attached_meter(model: &M) -> Option<&Meter>;
 
     fn start(&mut self, model: &mut M, cx: &mut Context<Self::Inner>);
 
@@ -53,6 +57,14 @@ pub struct Plain;
 #[inlined]
 impl<M: Atomic> Behaviour<M> for Plain {
     type Inner = M;
+
+    fn attach_meter(model: &mut M, meter: Meter) {
+        model.attach_meter(meter);
+    }
+
+    fn attached_meter(model: &M) -> Option<&Meter> {
+        model.attached_meter()
+    }
 
     fn start(&mut self, model: &mut M, cx: &mut Context<M>) {
         model.init(cx);

@@ -11,6 +11,7 @@ use crate::engine::walks::build::Build;
 use crate::engine::walks::select::Classic;
 use crate::engine::walks::tour::{Tour, Tourable, Visitor};
 use crate::engine::walks::watchdog::Watchdog;
+use crate::measure::Setup;
 use crate::names::top_name;
 use crate::time::RawTime;
 use crate::{Error, ErrorKind, HasPorts, Model, Stop, Time};
@@ -25,6 +26,7 @@ pub(crate) struct Settings {
     pub(crate) max_rounds: Option<u64>,
     pub(crate) max_messages: usize,
     pub(crate) max_depth: usize,
+    pub(crate) measure: Option<Setup>,
 }
 
 impl Default for Settings {
@@ -36,6 +38,7 @@ impl Default for Settings {
             max_rounds: None,
             max_messages: 10_000_000,
             max_depth: DEFAULT_MAX_DEPTH,
+            measure: None,
         }
     }
 }
@@ -105,6 +108,7 @@ impl<M: Model> Engine<M> {
         let Settings { seed, replication, max_depth, .. } = *settings;
         let mut build =
             Build::new::<M::Time>(seed, replication, max_depth, top_name(M::shown_type()));
+        build.measure.clone_from(&settings.measure);
         let mut tree = Tree::<M>::blank(Default::default());
         if let Err(error) = tree.node.build(&mut model, &mut build) {
             if error.kind() == ErrorKind::SizeLimit && max_depth >= DEFAULT_MAX_DEPTH {

@@ -6,6 +6,7 @@ use crate::context::Faults;
 use crate::engine::couplings::declared::CouplingInfo;
 use crate::engine::ports::{bit_of, key};
 use crate::error::Cause;
+use crate::measure::{Meter, Setup};
 use crate::names::Path;
 use crate::random::StreamSlot;
 use crate::{Error, Port, Time};
@@ -62,6 +63,7 @@ pub struct Build {
     pub(crate) has_select: bool,
     pub(crate) may_return_to_box: bool,
     pub(crate) stop: bool,
+    pub(crate) measure: Option<Setup>,
 }
 
 impl Build {
@@ -85,6 +87,7 @@ impl Build {
             has_select: false,
             may_return_to_box: false,
             stop: false,
+            measure: None,
         }
     }
 
@@ -95,6 +98,10 @@ impl Build {
 
     pub(crate) fn stream<S: StreamSlot>(&self) -> S {
         S::seeded(self.seed, self.replication, self.path.as_str())
+    }
+
+    pub(crate) fn meter(&self) -> Option<Meter> {
+        Meter::offered(self.measure.as_ref()?, self.path.shown(self.top))
     }
 
     /// Returns, by number, those of the boxed model's `outputs` whose messages its holder drops. An

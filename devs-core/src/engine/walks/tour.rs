@@ -6,6 +6,7 @@ use core::ops::Range;
 use crate::engine::couplings::declared::{ComponentInfo, CouplingInfo};
 use crate::engine::couplings::table::Table;
 use crate::engine::ports::RawPorts;
+use crate::measure::Meter;
 use crate::names::{Path, top_name};
 use crate::{HasPorts, Port};
 
@@ -44,6 +45,9 @@ pub(crate) trait Visitor {
 
     /// `last` is the key of the time of its last transition.
     fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: u64);
+
+    /// Of the atomic that was visited last.
+    fn meter(&mut self, _meter: &Meter) {}
 
     fn enter(&mut self, _site: &Site<'_>, _has_select: bool) {}
 
