@@ -1,8 +1,9 @@
 //! The messages on one port in one round.
 
 use alloc::boxed::Box;
-use alloc::vec::{self, Vec};
+use alloc::vec::Vec;
 use core::fmt::{self, Debug};
+use core::hint::select_unpredictable;
 use core::mem;
 
 /// The messages on one port, in the order they were sent.
@@ -12,7 +13,7 @@ use core::mem;
 #[derive(Clone)]
 pub struct Bag<T> {
     head: Head<T>,
-    /// Empty unless `head` is `Spilled`.
+    /// What it holds counts only while `head` is `Spilled`. Stale messages have nothing to drop.
     spill: Spill<T>,
 }
 
@@ -52,13 +53,12 @@ impl<T> Bag<T> {
     /// The messages, by value. The bag is empty afterwards, however many are taken.
     #[inline(always)]
     pub fn drain(&mut self) -> impl ExactSizeIterator<Item = T> {
-        match mem::replace(&mut self.head, Head::Empty) {
-            Head::Empty => Drain { only: None, spilled: None },
-            Head::One(only) => Drain { only: Some(only), spilled: None },
-            Head::Spilled => {
-                Drain { only: None, spilled: self.spill.as_mut().map(|all| all.drain(..)) }
-            }
-        }
+        let (only, spilled) = match mem::replace(&mut self.head, Head::Empty) {
+            Head::Empty => (None, None),
+            Head::One(only) => (Some(only), None),
+            Head::Spilled => (None, self.spill.as_deref_mut()),
+        };
+        Drain { only, spilled, taken: 0 }
     }
 
     /// The earliest message.
@@ -107,15 +107,18 @@ impl<T> Bag<T> {
 fn spill<T>(buffer: Spill<T>, head: Head<T>, message: T) -> Box<Vec<T>> {
     let mut buffer = buffer.unwrap_or_default();
     if let Head::One(first) = head {
+        buffer.clear();
         buffer.push(first);
     }
     buffer.push(message);
     buffer
 }
 
+/// `vec::Drain` has more state and a destructor, which keep the optimizer from seeing through a bag.
 struct Drain<'a, T> {
     only: Option<T>,
-    spilled: Option<vec::Drain<'a, T>>,
+    spilled: Option<&'a mut Vec<T>>,
+    taken: usize,
 }
 
 impl<T> Iterator for Drain<'_, T> {
@@ -123,10 +126,11 @@ impl<T> Iterator for Drain<'_, T> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<T> {
-        match self.only.take() {
-            None => self.spilled.as_mut()?.next(),
-            only => only,
-        }
+        let Some(spilled) = &mut self.spilled else { return self.only.take() };
+        // Taking the first half moves the second into its place in reverse, ready to be popped.
+        let next = self.taken.min(spilled.len().checked_sub(1)?);
+        self.taken += 1;
+        Some(spilled.swap_remove(next))
     }
 
     /// As the default, but always inlined: a drain that escapes takes its bag's state with it.
@@ -140,12 +144,23 @@ impl<T> Iterator for Drain<'_, T> {
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.spilled.as_ref().map_or(self.only.is_some().into(), ExactSizeIterator::len);
+        let len = self.spilled.as_ref().map_or(self.only.is_some().into(), |all| all.len());
         (len, Some(len))
     }
 }
 
 impl<T> ExactSizeIterator for Drain<'_, T> {}
+
+impl<T> Drop for Drain<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if mem::needs_drop::<T>()
+            && let Some(spilled) = &mut self.spilled
+        {
+            spilled.clear();
+        }
+    }
+}
 
 impl<T> Default for Bag<T> {
     #[inline(always)]
@@ -258,28 +273,31 @@ pub trait RawBag: Default {
     fn deliver(&mut self, item: Self::Item, limit: &usize, is_lone: bool) -> bool {
         let bag = self.items();
         if !is_lone
-            && let Some(spilled) = &mut bag.spill
-            // A vector of empty messages always has room.
-            && spilled.len() < if size_of::<Self::Item>() == 0 { *limit } else { spilled.capacity() }
             && !matches!(bag.head, Head::One(_))
+            && let Some(spilled) = &mut bag.spill
         {
-            spilled.push(item);
-            bag.head = Head::Spilled;
+            let kept = select_unpredictable(matches!(bag.head, Head::Spilled), spilled.len(), 0);
+            // A vector of empty messages always has room.
+            if kept < if size_of::<Self::Item>() == 0 { *limit } else { spilled.capacity() } {
+                spilled.truncate(kept);
+                spilled.push(item);
+                bag.head = Head::Spilled;
+                return true;
+            }
         } else if matches!(bag.head, Head::Empty) {
             bag.head = Head::One(item);
-        } else {
-            return bag.deliver_growing(item, *limit);
+            return true;
         }
-        true
+        bag.deliver_growing(item, *limit)
     }
 
     #[inline(always)]
     fn clear(&mut self) {
-        let bag = self.items();
-        if let (Head::Spilled, Some(spilled)) = (&bag.head, &mut bag.spill) {
-            spilled.clear();
+        if mem::needs_drop::<Self::Item>() {
+            drop(self.items().drain());
+        } else {
+            self.items().head = Head::Empty;
         }
-        bag.head = Head::Empty;
     }
 
     /// Overwrites a bag that is empty already. The optimizer then knows all that it holds.

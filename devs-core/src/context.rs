@@ -26,19 +26,14 @@ pub struct Context<M: HasPorts> {
 /// What one call leaves for the simulator to act on.
 #[derive(Default)]
 pub(crate) struct Faults<T> {
+    /// Whether any of the rest is set.
+    pub(crate) any: bool,
     /// From [`Context::stop`].
     pub(crate) stop: bool,
     /// From [`Context::fail`].
     pub(crate) reason: Option<Box<Cause>>,
     /// A time advance that cannot be made.
     pub(crate) advance: Option<T>,
-}
-
-impl<T> Faults<T> {
-    #[inline(always)]
-    pub(crate) fn any(&self) -> bool {
-        self.stop || self.reason.is_some() || self.advance.is_some()
-    }
 }
 
 impl<M: HasPorts> Context<M> {
@@ -79,13 +74,14 @@ impl<M: HasPorts> Context<M> {
     /// A later run goes on from there.
     #[inline(always)]
     pub fn stop(&mut self) {
-        self.faults.stop = true;
+        (self.faults.any, self.faults.stop) = (true, true);
     }
 
     /// Ends the simulation, once this round is complete, with an [`Error`](crate::Error) that
     /// gives this model's path, the time and `reason`.
     #[inline(always)]
     pub fn fail(&mut self, reason: impl fmt::Display) {
+        self.faults.any = true;
         self.faults.reason = Some(first_reason(self.faults.reason.take(), reason));
     }
 
@@ -100,6 +96,7 @@ impl<M: HasPorts> Context<M> {
         self.planned = match self.now.after(advance) {
             Some(planned) => planned,
             None => {
+                self.faults.any = true;
                 self.faults.advance = self.faults.advance.or(Some(advance));
                 M::Time::INFINITY
             }
@@ -210,9 +207,9 @@ impl<M: HasPorts> Kept<M> for Context<M> {
         &'a mut self,
         _: &'a mut Option<Self>,
         now: M::Time,
-        planned: M::Time,
+        _: M::Time,
     ) -> &'a mut Self {
-        (self.now, self.planned) = (now, planned);
+        self.now = now;
         self
     }
 }

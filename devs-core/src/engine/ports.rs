@@ -41,7 +41,9 @@ pub trait RawPorts: Default {
     fn index<const KEY: u64>(value: &Self::PortValue) -> Option<usize>;
 
     /// Empties every bag into `sink`, in the order of the semantics.
-    fn drain_into(&mut self, sink: &mut impl Sink<Self::PortValue>);
+    ///
+    /// With `SINGLE`, no bag has spilled, so there is no loop.
+    fn drain_into<const SINGLE: bool>(&mut self, sink: &mut impl Sink<Self::PortValue>);
 
     /// Passes on a message whose port is only known at run time.
     fn forward(value: Self::PortValue, sink: &mut impl Sink<Self::PortValue>);

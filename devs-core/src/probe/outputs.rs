@@ -150,8 +150,8 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
     }
 
     #[inlined]
-    fn drain_into(&mut self, sink: &mut impl Sink<Self::PortValue>) {
-        self.model.drain_into(&mut FromModel(sink, core::marker::PhantomData));
+    fn drain_into<const SINGLE: bool>(&mut self, sink: &mut impl Sink<Self::PortValue>) {
+        self.model.drain_into::<SINGLE>(&mut FromModel(sink, core::marker::PhantomData));
         for message in self.before_external.drain() {
             sink.take::<EXTERNAL>(ProbedValue::External(message));
         }

@@ -38,7 +38,7 @@ impl<T: PartialEq, E> Probing<T, E> {
     /// Whether the wrapper fires because the model does.
     #[inline(always)]
     fn model_is_due(&self, now: T) -> bool {
-        self.unsent.is_empty() || self.planned == now
+        !is_inhabited::<E>() || self.unsent.is_empty() || self.planned == now
     }
 
     #[inline(always)]
@@ -48,7 +48,9 @@ impl<T: PartialEq, E> Probing<T, E> {
         input: &M::Inputs,
         cx: &Context<M>,
     ) {
-        self.reading.clear();
+        if const { is_inhabited::<E>() } {
+            self.reading.clear();
+        }
         probed.probe.before_external(&probed.model, input, &mut self.reading, cx);
     }
 
@@ -114,7 +116,9 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::Bef
         out: &mut <Probed<M, P> as HasPorts>::Outputs,
         cx: &mut Context<M>,
     ) {
-        out.before_external.extend(self.unsent.iter().cloned());
+        if const { is_inhabited::<P::BeforeExternal>() } {
+            out.before_external.extend(self.unsent.iter().cloned());
+        }
         if self.model_is_due(cx.now) {
             let own_last = cx.last;
             if const { is_inhabited::<P::BeforeExternal>() } {

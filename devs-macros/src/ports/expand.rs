@@ -184,9 +184,12 @@ impl PortList {
                 }
 
                 #inlined
-                fn drain_into(&mut self, #sink: &mut impl __devs::Sink<Self::PortValue>) {
+                fn drain_into<const __SINGLE: __devs::bool>(&mut self, #sink: &mut impl __devs::Sink<Self::PortValue>) {
                     #(for #item in self.#fields.drain() {
                         __devs::Sink::take::<#keys>(#sink, __PortValue::#variants(#item));
+                        if __SINGLE {
+                            break;
+                        }
                     })*
                 }
 

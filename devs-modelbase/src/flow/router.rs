@@ -1,9 +1,10 @@
 //! Sending each job one of several ways.
 
-use alloc::vec::Vec;
+use alloc::sync::Arc;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
+use devs_core::IndexedBag;
 use devs_core::prelude::*;
 
 use crate::Job;
@@ -27,14 +28,18 @@ use crate::variable::Weighted;
 #[derive(Clone)]
 pub struct Router<J: Debug = Job, T: Time = f64> {
     rule: Rule<J>,
-    routed: Vec<(usize, J)>,
+    routed: IndexedBag<J>,
     time: PhantomData<T>,
 }
 
 #[derive(Clone)]
 enum Rule<J> {
-    RoundRobin { routes: usize, next: usize },
-    Weighted(Weighted<usize>),
+    RoundRobin {
+        routes: usize,
+        next: usize,
+    },
+    /// Clones share it.
+    Weighted(Arc<Weighted<usize>>),
     Function(fn(&J) -> usize),
 }
 
@@ -56,7 +61,7 @@ impl<J: Debug, T: Time> Router<J, T> {
     /// If a weight is negative or not finite, or none is positive.
     pub fn weighted(weights: impl IntoIterator<Item = f64>) -> Result<Self, ParameterError> {
         let routes = Weighted::new(Check("a router"), "weights", weights.into_iter().enumerate())?;
-        Ok(Self::with(Rule::Weighted(routes)))
+        Ok(Self::with(Rule::Weighted(Arc::new(routes))))
     }
 
     /// Takes the route that the function gives, as in `Router::by(|job: &Job| job.class)`.
@@ -65,7 +70,7 @@ impl<J: Debug, T: Time> Router<J, T> {
     }
 
     fn with(rule: Rule<J>) -> Self {
-        Self { rule, routed: Vec::new(), time: PhantomData }
+        Self { rule, routed: IndexedBag::default(), time: PhantomData }
     }
 }
 
@@ -75,17 +80,19 @@ impl<J: Debug + Clone, T: Time> Atomic for Router<J, T> {
         if self.routed.is_empty() { T::INFINITY } else { T::ZERO }
     }
 
-    #[inline]
+    #[inline(always)]
     fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
-        out.job.extend(self.routed.iter().cloned());
+        for (route, job) in self.routed.iter() {
+            out.job.send(route, job.clone());
+        }
     }
 
     #[inline]
     fn internal(&mut self, _: &mut Context<Self>) {
-        self.routed.clear();
+        drop(self.routed.drain());
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         for job in input.job.drain() {
             let route = match &mut self.rule {
@@ -95,7 +102,7 @@ impl<J: Debug + Clone, T: Time> Atomic for Router<J, T> {
                 Rule::Weighted(routes) => routes.draw(cx.rng()),
                 Rule::Function(route) => route(&job),
             };
-            self.routed.push((route, job));
+            self.routed.send(route, job);
         }
         Schedule::Reset
     }

@@ -162,7 +162,8 @@ impl<M: Atomic + Queueing> Probe<M> for QueueLength {
 
     #[inline(always)]
     fn record(&mut self, model: &M, now: M::Time) {
-        self.0.record(model.queued() as f64, now);
+        // A signed number converts in one instruction.
+        self.0.record(model.queued().cast_signed() as f64, now);
     }
 }
 

@@ -52,7 +52,7 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Delay<J, T, D> 
 
     #[inline]
     fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
-        out.done.extend(self.held.soonest().cloned());
+        self.held.send_soonest(&mut out.done);
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Queue disciplines.
 
+use alloc::boxed::Box;
 use alloc::collections::{BinaryHeap, VecDeque};
 use alloc::vec::Vec;
 
@@ -22,15 +23,22 @@ pub enum Order<J = Job> {
     RoundRobin(fn(&J) -> usize),
 }
 
+/// The commonest order is apart from the rest, so that only it is inlined into the event loop.
 #[derive(Clone)]
 pub(crate) struct Queue<J> {
+    fifo: VecDeque<J>,
+    /// If it is there, it holds all the jobs.
+    other: Option<Box<Other<J>>>,
+}
+
+#[derive(Clone)]
+struct Other<J> {
     lines: Lines<J>,
     len: usize,
 }
 
 #[derive(Clone)]
 enum Lines<J> {
-    Fifo(VecDeque<J>),
     Lifo(Vec<J>),
     Priority {
         key: fn(&J) -> f64,
@@ -48,26 +56,48 @@ enum Lines<J> {
 impl<J> Queue<J> {
     pub(crate) fn new(order: Order<J>) -> Self {
         let lines = match order {
-            Order::Fifo => Lines::Fifo(VecDeque::new()),
+            Order::Fifo => return Self { fifo: VecDeque::new(), other: None },
             Order::Lifo => Lines::Lifo(Vec::new()),
             Order::Priority(key) => Lines::Priority { key, heap: BinaryHeap::new(), tickets: 0 },
             Order::RoundRobin(class) => {
                 Lines::RoundRobin { class, lines: Vec::new(), next_class: 0 }
             }
         };
-        Self { lines, len: 0 }
+        Self { fifo: VecDeque::new(), other: Some(Box::new(Other { lines, len: 0 })) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        self.len
+        self.other.as_ref().map_or(self.fifo.len(), |other| other.len)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(crate) fn is_fifo(&self) -> bool {
+        self.other.is_none()
+    }
+
+    #[inline(always)]
     pub(crate) fn push(&mut self, job: J) {
+        match &mut self.other {
+            None => self.fifo.push_back(job),
+            Some(other) => other.push(job),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn pop(&mut self) -> Option<J> {
+        match &mut self.other {
+            None => self.fifo.pop_front(),
+            Some(other) => other.pop(),
+        }
+    }
+}
+
+impl<J> Other<J> {
+    #[inline(never)]
+    fn push(&mut self, job: J) {
         self.len += 1;
         match &mut self.lines {
-            Lines::Fifo(line) => line.push_back(job),
             Lines::Lifo(stack) => stack.push(job),
             Lines::Priority { key, heap, tickets } => {
                 // `min` drops a NaN.
@@ -84,11 +114,10 @@ impl<J> Queue<J> {
         }
     }
 
-    #[inline]
-    pub(crate) fn pop(&mut self) -> Option<J> {
+    #[inline(never)]
+    fn pop(&mut self) -> Option<J> {
         self.len = self.len.checked_sub(1)?;
         match &mut self.lines {
-            Lines::Fifo(line) => line.pop_front(),
             Lines::Lifo(stack) => stack.pop(),
             Lines::Priority { heap, .. } => heap.pop().map(|entry| entry.job),
             Lines::RoundRobin { lines, next_class, .. } => {

@@ -93,7 +93,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
         self.turned_away.is_empty() || self.in_service.next_time() <= now
     }
 
-    #[inline]
+    #[inline(always)]
     fn release(&mut self, now: T) {
         if self.is_finishing(now) {
             self.in_service.remove_soonest();
@@ -101,25 +101,28 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
         self.turned_away.clear();
     }
 
-    #[inline]
-    fn admit(&mut self, input: &mut StationInputs<J, T, D>) {
-        for job in input.job.drain() {
-            if self.queue.len() + self.in_service.len() < self.capacity {
-                self.queue.push(job);
-            } else {
-                self.turned_away.push(job);
-            }
+    #[inline(always)]
+    fn admit(&mut self, job: J) {
+        if self.queue.len() + self.in_service.len() < self.capacity {
+            self.queue.push(job);
+        } else {
+            self.turned_away.push(job);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_services(&mut self, cx: &mut Context<Self>) {
         while self.in_service.len() < self.servers
             && let Some(job) = self.queue.pop()
         {
-            let due = deadline(self.service.sample(cx.rng()), "a service time", cx);
-            self.in_service.add(due, job);
+            self.serve(job, cx);
         }
+    }
+
+    #[inline(always)]
+    fn serve(&mut self, job: J, cx: &mut Context<Self>) {
+        let due = deadline(self.service.sample(cx.rng()), "a service time", cx);
+        self.in_service.add(due, job);
     }
 }
 
@@ -132,25 +135,36 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Station<J, T, D
         self.in_service.next_time().saturating_sub(cx.now())
     }
 
-    #[inline]
+    #[inline(always)]
     fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
         if self.is_finishing(cx.now()) {
-            out.done.extend(self.in_service.soonest().cloned());
+            self.in_service.send_soonest(&mut out.done);
         }
-        out.overflow.extend(self.turned_away.iter().cloned());
+        for job in &self.turned_away {
+            out.overflow.send(job.clone());
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn internal(&mut self, cx: &mut Context<Self>) {
         self.release(cx.now());
         self.start_services(cx);
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         let planned = self.in_service.next_time();
-        self.admit(input);
-        self.start_services(cx);
+        for job in input.job.drain() {
+            // With a server free nobody waits, so in this order the job would be served first.
+            if self.in_service.len() < self.servers && self.queue.is_fifo() {
+                self.serve(job, cx);
+            } else {
+                self.admit(job);
+            }
+        }
+        if !self.queue.is_fifo() {
+            self.start_services(cx);
+        }
         let is_unchanged = self.turned_away.is_empty() && self.in_service.next_time() == planned;
         if is_unchanged { Schedule::Keep } else { Schedule::Reset }
     }
@@ -158,7 +172,7 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Station<J, T, D
     #[inline]
     fn confluent(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         self.release(cx.now());
-        self.admit(input);
+        input.job.drain().for_each(|job| self.admit(job));
         self.start_services(cx);
         Schedule::Reset
     }

@@ -90,9 +90,10 @@ fn match_of(node: usize) -> usize {
 impl Queue {
     /// The earliest key, and its atomic unless there are several.
     pub(crate) fn first(&self) -> (u64, usize) {
-        let pair = |at| winner(self.finalists.get(at), self.finalists.get(at + 1));
-        let (key, id) = winner(winner(pair(0), pair(2)), winner(pair(4), pair(6)));
-        (key, id as usize)
+        let Nodes { keys, ids } = &self.finalists;
+        let pair = |at: usize| winner((keys[at], at as u32), (keys[at + 1], at as u32 + 1));
+        let (key, at) = winner(winner(pair(0), pair(2)), winner(pair(4), pair(6)));
+        (key, ids.get(at as usize).map_or(TIE, |&id| id) as usize)
     }
 
     /// It cannot panic, so it costs nothing if its result is not used.
@@ -151,6 +152,10 @@ impl Queue {
         }
         if self.deferred {
             return self.put(node, entry);
+        }
+        // One that had a zero delay was passive before, as a rule, and now is again.
+        if self.matches.get(match_of(node)).is_some_and(|pair| pair.get(node).0 == key) {
+            return;
         }
         while let Some(pair) = self.matches.get_mut(match_of(node)) {
             if MAY_STOP && pair.get(node) == entry {

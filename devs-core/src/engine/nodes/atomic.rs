@@ -49,9 +49,15 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
                 Seen { id, state: model.debug_state(), now, last: self.kept.last(), planned };
             seen.before(observer, K::KIND, &self.inputs);
         }
-        let replanned = if const { A::INLINES && !(K::FIRES && K::HAS_INPUT) } {
+        // The copy is for the common case, in which each bag is known to hold one message at most.
+        let replanned = if const { A::INLINES && !(K::FIRES && K::HAS_INPUT) }
+            && (K::FIRES || !self.inputs.has_spilled())
+        {
             self.change_state::<K>(model, id, now, planned, round.watchdog)
         } else {
+            if A::INLINES {
+                core::hint::cold_path();
+            }
             self.call_change_state::<K>(model, id, now, planned, round.watchdog)
         };
         if let Some(time) = replanned {
@@ -79,7 +85,7 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         let cx = self.kept.context(&mut scratch, now, planned);
         let has_replanned = self.behaviour.transition::<K>(model, &mut self.inputs, cx);
         let planned = cx.planned;
-        if cx.faults.any() {
+        if cx.faults.any {
             core::hint::cold_path();
             report(mem::take(&mut cx.faults), id, watchdog);
         }
@@ -126,35 +132,33 @@ fn report<T: Time>(faults: Faults<T>, id: usize, watchdog: &mut Watchdog) {
 
 #[inlined]
 impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
-    fn send_output<P: Place<Model = M, Node = Self>, A: Active<Time = M::Time>>(
+    fn fill_output<P: Place<Model = M, Node = Self>, A: Active<Time = M::Time>>(
         model: &M,
+        out: &mut M::Outputs,
         outlet: &mut Outlet<'_, '_, P, A>,
     ) {
         let (place, now) = (outlet.place, outlet.round.now);
-        let mut out = M::Outputs::default();
         out.swap_spare(place.spare(outlet.root));
         let (node, mut scratch) = (place.node(outlet.root), None);
         let (id, last) = (place.position().id, node.kept.last());
-        node.behaviour.output(model, &mut out, node.kept.context(&mut scratch, now, now));
+        node.behaviour.output(model, out, node.kept.context(&mut scratch, now, now));
         mem::forget(scratch);
         // Handing the buffers straight back lets the optimizer cancel both swaps.
-        let has_spilled = out.has_spilled();
-        if !has_spilled {
+        if !out.has_spilled() {
             out.swap_spare(place.spare(outlet.root));
         }
         if const { A::Observer::PRESENT }
             && let Some(observer) = outlet.round.active.observer()
         {
-            out = Seen { id, state: model.debug_state(), now, last, planned: now }
-                .sent(observer, out);
+            // Only a copy is lent out, so that elsewhere the bags can live in registers.
+            let shown = mem::take(out);
+            Seen { id, state: model.debug_state(), now, last, planned: now }.sent(observer, &shown);
+            mem::forget(mem::replace(out, shown));
         }
-        outlet.round.sender = id;
-        out.drain_into(outlet);
-        if has_spilled {
-            out.swap_spare(place.spare(outlet.root));
-        }
-        // Drained, and its buffers handed back: it owns nothing, which the optimizer cannot see.
-        mem::forget(out);
+    }
+
+    fn assume_no_input(&mut self) {
+        self.inputs.assume_empty();
     }
 
     fn fire<A: Active<Time = M::Time>>(
@@ -232,7 +236,10 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         model: &M,
         outlet: &mut Outlet<'_, 'r, P, General<'r, M::Time, O>>,
     ) {
-        Self::send_output(model, outlet);
+        let mut out = M::Outputs::default();
+        Self::fill_output(model, &mut out, outlet);
+        outlet.route::<false>(&mut out);
+        mem::forget(out);
         outlet.round.active.cursor.end_output();
     }
 

@@ -21,17 +21,15 @@ impl<'a, T: Time> Seen<'a, T> {
         Snapshot { number: id, path: &paths[id], state, now, last, planned }
     }
 
-    /// It takes and returns the bags, so that elsewhere they can live in registers.
     #[cold]
     #[inline(never)]
-    pub(super) fn sent<P: Ports>(
+    pub(super) fn sent(
         self,
         (observer, paths): (&mut impl Observer<T>, &'a [String]),
-        out: P,
-    ) -> P {
+        out: &impl Ports,
+    ) {
         let snapshot = self.snapshot(paths);
         out.for_each(|message| observer.sent(&snapshot, message));
-        out
     }
 
     #[cold]

@@ -22,6 +22,7 @@ pub(crate) struct Root<M: Model, E> {
 }
 
 impl<M: Model, E> Root<M, E> {
+    #[inline]
     pub(crate) fn blank(exit: E) -> Self {
         Self { node: Node::blank(), spare: Default::default(), exit }
     }

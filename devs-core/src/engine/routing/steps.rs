@@ -114,6 +114,18 @@ fn call_accept<M: Model, A: Active<Time = M::Time>, const KEY: u64>(
 
 #[inlined]
 impl<'r, P: Place, A: Active<Time = TimeAt<P>>> Outlet<'_, 'r, P, A> {
+    /// Routes what the atomic at this place has sent. With `SINGLE`, no bag has spilled.
+    ///
+    /// Afterwards `out` owns nothing. The optimizer cannot see that, so the caller forgets it.
+    pub(crate) fn route<const SINGLE: bool>(&mut self, out: &mut <P::Model as HasPorts>::Outputs) {
+        let has_buffers = !SINGLE && out.has_spilled();
+        self.round.sender = self.place.position().id;
+        out.drain_into::<SINGLE>(self);
+        if has_buffers {
+            out.swap_spare(self.place.spare(self.root));
+        }
+    }
+
     /// The inside of the coupled model at this place.
     pub fn inside<W: Wiring<Model = P::Model>>(&mut self) -> Routing<'_, 'r, W, A>
     where

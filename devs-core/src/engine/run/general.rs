@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 
+use super::lone::Limits;
 use super::state::{Control, Engine};
 use crate::engine::agenda::NOBODY;
 use crate::engine::ports::{PortValue, RawPorts, Sink};
@@ -24,7 +25,7 @@ impl<M: Model> Engine<M> {
         observer: &mut O,
         paths: &[String],
     ) -> bool {
-        self.control.watchdog.alarm = once;
+        self.control.watchdog.alarm = false;
         loop {
             let (now, has_injected) = (self.clock.now.key(), self.injected.holds_any());
             let (next, lone) = self.control.agenda.next(now);
@@ -38,7 +39,9 @@ impl<M: Model> Engine<M> {
                 && is_plain
                 && self.control.may_fire_alone(lone, rounds)
             {
-                self.lone_rounds(lone, bound);
+                let any = Limits { time: bound, rounds: self.control.watchdog.suspect_from };
+                let one = Limits { time: M::Time::from_key(time + 1), rounds: rounds + 1 };
+                self.lone_rounds(lone, if once { one } else { any });
             } else {
                 self.clock.tick(M::Time::from_key(time));
                 if time < next {
@@ -50,7 +53,7 @@ impl<M: Model> Engine<M> {
                     self.round(observer, paths);
                 }
             }
-            if self.control.watchdog.alarm {
+            if once || self.control.watchdog.alarm {
                 return true;
             }
         }
@@ -142,7 +145,7 @@ impl<'r, M: Model, O: Observer<M::Time>> Injection<'_, 'r, M, O> {
     #[cold]
     #[inline(never)]
     fn route(mut self, injected: &mut M::Inputs) -> GeneralRound<'r, M::Time, O> {
-        injected.drain_into(&mut self);
+        injected.drain_into::<false>(&mut self);
         self.round
     }
 }

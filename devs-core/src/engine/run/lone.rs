@@ -6,12 +6,14 @@
 
 use core::hint::{cold_path, select_unpredictable};
 use core::marker::PhantomData;
+use core::mem;
 
 use devs_macros::inlined;
 
 use super::state::{Clock, Control, Engine, Tree};
 use crate::engine::agenda::{Agenda, NOBODY};
-use crate::engine::routing::places::Top;
+use crate::engine::ports::RawPorts;
+use crate::engine::routing::places::{Root, Top};
 use crate::engine::routing::steps::INLINED_LANES;
 use crate::engine::tree::node::{Fire, Lane, LaneSearch, Node, Outlet, Place, TimeAt};
 use crate::engine::walks::build::NO_LANE;
@@ -30,18 +32,60 @@ type TopOf<M> = Top<M, <M as HasPorts>::Outputs>;
 fn round<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>, const INLINES: bool>(
     top: &mut P::Top,
     root: &mut P::Root,
+    plans: S,
+    watchdog: &mut Watchdog,
+    now: S::Time,
     id: usize,
-    round: &mut LoneRound<'_, S, INLINES>,
-) {
-    let place = P::holding(root, id);
-    P::Node::send_output(place.model(top), &mut Outlet { place, top, root, round });
-    if round.failed {
-        return;
+) -> S {
+    let (place, mut round) = (P::holding(root, id), Round::new(now, Lone::new(plans), watchdog));
+    let mut out = Default::default();
+    P::Node::fill_output(
+        place.model(top),
+        &mut out,
+        &mut Outlet { place, top, root, round: &mut round },
+    );
+    let plans = if INLINES && out.has_spilled() {
+        // Only a copy is lent out, so that elsewhere the bags can live in registers.
+        let Round { active, watchdog, .. } = round;
+        finish_spilled(place, &mut mem::take(&mut out), top, root, active.plans, watchdog, now)
+    } else {
+        finish::<P, S, INLINES>(place, &mut out, top, root, round)
+    };
+    mem::forget(out);
+    plans
+}
+
+/// The rest of a round, after *λ*. With `INLINES`, no bag has spilled.
+#[inlined]
+fn finish<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>, const INLINES: bool>(
+    place: P,
+    out: &mut <P::Model as HasPorts>::Outputs,
+    top: &mut P::Top,
+    root: &mut P::Root,
+    mut round: LoneRound<'_, S, INLINES>,
+) -> S {
+    Outlet { place, top, root, round: &mut round }.route::<INLINES>(out);
+    if !round.failed {
+        // In declaration order, as in a general round: models that share state could tell.
+        place.influence::<false, S, INLINES>(top, root, &mut round);
+        place.node(root).fire(place.model_mut(top), place.position(), &mut round);
+        place.influence::<true, S, INLINES>(top, root, &mut round);
     }
-    // In declaration order, as in a general round: models that share state could tell.
-    place.influence::<false, S, INLINES>(top, root, round);
-    place.node(root).fire(place.model_mut(top), place.position(), round);
-    place.influence::<true, S, INLINES>(top, root, round);
+    round.active.plans
+}
+
+#[cold]
+#[inline(never)]
+fn finish_spilled<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>>(
+    place: P,
+    out: &mut <P::Model as HasPorts>::Outputs,
+    top: &mut P::Top,
+    root: &mut P::Root,
+    plans: S,
+    watchdog: &mut Watchdog,
+    now: S::Time,
+) -> S {
+    finish::<P, S, false>(place, out, top, root, Round::new(now, Lone::new(plans), watchdog))
 }
 
 /// Whether the model has no collection and no option, so that each atomic's number is its lane.
@@ -49,11 +93,18 @@ const fn is_named<M: Model>() -> bool {
     matches!(M::Node::SIZE, Some(size) if size == M::Node::LANES)
 }
 
+/// Lone rounds are made only before this time, and while their count at one instant is below this.
+#[derive(Clone, Copy)]
+pub(super) struct Limits<T> {
+    pub(super) time: T,
+    pub(super) rounds: u64,
+}
+
 impl<M: Model> Engine<M> {
     /// Makes the round of `first`, and goes on until the alarm is raised or the next round is a
-    /// tie, is not before `bound`, or may be part of a zero-time loop.
+    /// tie or is beyond `limits`.
     #[inline]
-    pub(super) fn lone_rounds(&mut self, first: usize, bound: M::Time) {
+    pub(super) fn lone_rounds(&mut self, first: usize, limits: Limits<M::Time>) {
         let Self { model, tree, clock, control: Control { agenda, watchdog, lanes, .. }, .. } =
             self;
         let due = agenda.take_due(first);
@@ -61,9 +112,9 @@ impl<M: Model> Engine<M> {
             if due != NOBODY {
                 agenda.queue.set(due, clock.now.key(), false);
             }
-            few_rounds(model, tree, agenda.queue.flat_keys(), watchdog, clock, bound);
+            few_rounds(model, tree, agenda.queue.flat_keys(), watchdog, clock, limits);
         } else {
-            rounds(model, tree, agenda, watchdog, lanes, clock, (due, bound));
+            rounds(model, tree, agenda, watchdog, lanes, clock, (due, limits));
         }
     }
 }
@@ -77,22 +128,26 @@ fn rounds<M: Model>(
     watchdog: &mut Watchdog,
     lanes: &[u8],
     clock: &mut Clock<M::Time>,
-    (mut due, bound): (usize, M::Time),
+    (mut due, limits): (usize, Limits<M::Time>),
 ) {
     let Clock { mut now, mut rounds } = *clock;
+    // It is off already; saying so lets the optimizer drop the test of it after most rounds.
+    watchdog.alarm = false;
     loop {
         let (time, id) = if due == NOBODY { agenda.queue.first() } else { (now.key(), due) };
-        let lane = if const { is_named::<M>() || M::Node::LANES == 1 } {
-            if M::Node::LANES == 1 && id != NOBODY { 0 } else { id.min(NO_LANE.into()) }
+        let lane = if const { is_named::<M>() } {
+            id
+        } else if const { M::Node::LANES == 1 } {
+            usize::from(id == NOBODY)
         } else {
             lanes.get(id).map_or(NO_LANE, |&lane| lane).into()
         };
-        if time >= bound.key() || lane == NO_LANE.into() {
+        if time >= limits.time.key() || lane >= M::Node::LANES.min(NO_LANE.into()) {
             break;
         }
         if time != now.key() {
             (now, rounds) = (M::Time::from_key(time), 1);
-        } else if rounds + 1 >= watchdog.suspect_from || agenda.has_due() {
+        } else if rounds + 1 >= limits.rounds || agenda.has_due() {
             break;
         } else {
             rounds += 1;
@@ -148,9 +203,7 @@ fn round_in_agenda<P: Place<Node: Fire<P::Model>>, const INLINES: bool>(
     id: usize,
 ) -> usize {
     let plans = InAgenda { agenda, next: NOBODY, time: PhantomData };
-    let mut state = Round::new(now, Lone::new(plans), watchdog);
-    round::<P, _, INLINES>(top, root, id, &mut state);
-    state.active.plans.next
+    round::<P, _, INLINES>(top, root, plans, watchdog, now, id).next
 }
 
 #[inline(never)]
@@ -173,14 +226,21 @@ fn few_rounds<M: Model>(
     keys: &mut [u64],
     watchdog: &mut Watchdog,
     clock: &mut Clock<M::Time>,
-    bound: M::Time,
+    limits: Limits<M::Time>,
 ) {
     let keys = &mut keys[..FEW];
-    let times = [0, 1, 2, 3].map(|id| M::Time::from_key(keys[id]));
-    let mut race = Race { model, tree, watchdog, now: clock.now, clock, times, bound };
-    while M::Node::find_lane::<TopOf<M>>(&mut race) && !race.watchdog.alarm {}
-    race.catch_up();
-    (0..M::Node::LANES.min(FEW)).for_each(|id| keys[id] = race.times[id].key());
+    let mut times = [0, 1, 2, 3].map(|id| M::Time::from_key(keys[id]));
+    watchdog.alarm = false;
+    if const { size_of::<Tree<M>>() <= 256 } {
+        // A small tree is moved into registers too, where its bags cost nothing.
+        let mut local = mem::replace(tree, Root::blank(Default::default()));
+        times =
+            Race { model, tree: &mut local, watchdog, now: clock.now, clock, times, limits }.run();
+        mem::forget(mem::replace(tree, local));
+    } else {
+        times = Race { model, tree, watchdog, now: clock.now, clock, times, limits }.run();
+    }
+    (0..M::Node::LANES.min(FEW)).for_each(|id| keys[id] = times[id].key());
 }
 
 /// Finds the lane whose time is strictly the earliest. Where the choice of atomic is a choice of
@@ -193,18 +253,25 @@ struct Race<'a, M: Model> {
     clock: &'a mut Clock<M::Time>,
     now: M::Time,
     times: [M::Time; FEW],
-    bound: M::Time,
+    limits: Limits<M::Time>,
 }
 
 #[inlined]
 impl<M: Model> Race<'_, M> {
+    fn run(mut self) -> [M::Time; FEW] {
+        M::Node::find_lane::<TopOf<M>>(&mut NoInput(self.tree));
+        while M::Node::find_lane::<TopOf<M>>(&mut self) && !self.watchdog.alarm {}
+        self.catch_up();
+        self.times
+    }
+
     fn catch_up(&mut self) {
         if self.now > self.clock.now {
             self.clock.tick(self.now);
         }
     }
 
-    /// The earliest of the bound and the times of all atomics but `id`.
+    /// The earliest of the limit and the times of all atomics but `id`.
     fn rival_of(&self, id: usize) -> M::Time {
         let earlier = |least: M::Time, other: usize| {
             let time = self.times[other];
@@ -213,7 +280,7 @@ impl<M: Model> Race<'_, M> {
             }
             select_unpredictable(least < time, least, time)
         };
-        earlier(earlier(earlier(earlier(self.bound, 3), 2), 1), 0)
+        earlier(earlier(earlier(earlier(self.limits.time, 3), 2), 1), 0)
     }
 }
 
@@ -227,14 +294,25 @@ impl<M: Model> LaneSearch<M, Tree<M>> for Race<'_, M> {
         if time <= self.now {
             cold_path();
             self.catch_up();
-            if self.clock.rounds + 1 >= self.watchdog.suspect_from {
+            if self.clock.rounds + 1 >= self.limits.rounds {
                 return false;
             }
             self.clock.rounds += 1;
         }
         self.now = time;
-        let mut state = Round::new(time, Lone::new(&mut self.times), self.watchdog);
-        round::<P, _, true>(self.model, self.tree, P::LANE, &mut state);
+        self.times =
+            round::<P, _, true>(self.model, self.tree, self.times, self.watchdog, time, P::LANE);
         true
+    }
+}
+
+/// Visits every lane of a model of named atomics, to show the optimizer their empty bags.
+struct NoInput<'a, M: Model>(&'a mut Tree<M>);
+
+#[inlined]
+impl<M: Model> LaneSearch<M, Tree<M>> for NoInput<'_, M> {
+    fn takes<P: Lane<M, Tree<M>>>(&mut self) -> bool {
+        P::holding(self.0, P::LANE).node(self.0).assume_no_input();
+        false
     }
 }

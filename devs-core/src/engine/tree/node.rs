@@ -81,11 +81,15 @@ pub trait Node<M: HasPorts>: Sized {
 
 /// The node of an atomic, as a lone round drives it.
 pub trait Fire<M: HasPorts>: Node<M> {
-    /// Calls *λ* and routes what it sends.
-    fn send_output<P: Place<Model = M, Node = Self>, A: Active<Time = M::Time>>(
+    /// Calls *λ* on empty bags. They borrow the place's spare buffers, and keep them if they spill.
+    fn fill_output<P: Place<Model = M, Node = Self>, A: Active<Time = M::Time>>(
         model: &M,
+        out: &mut M::Outputs,
         outlet: &mut Outlet<'_, '_, P, A>,
     );
+
+    /// Lets the optimizer see that its bags are empty, as they are between rounds.
+    fn assume_no_input(&mut self);
 
     /// Calls *δint*, or *δcon* if it has addressed a message to itself.
     fn fire<A: Active<Time = M::Time>>(

@@ -227,7 +227,7 @@ impl<T: Time> Plans for InAgenda<'_, T> {
 
 /// In a local array, whose indices are constants, so that it lives in registers.
 #[inlined]
-impl<T: Time, const N: usize> Plans for &mut [T; N] {
+impl<T: Time, const N: usize> Plans for [T; N] {
     type Time = T;
 
     fn get(&self, id: usize) -> T {
