@@ -107,15 +107,16 @@ impl RawTime for f64 {
 
     #[inline(always)]
     fn after(self, advance: Self) -> Option<Self> {
-        // Less than half the last place of `f64::MAX`, so no sum with it overflows. Infinity takes
-        // the same branch as a finite advance, since which of the two comes is hard to predict.
+        // Less than half the last place of `f64::MAX`, so no sum with it overflows. Compared as
+        // bits, one test also rules out NaN and negative numbers.
         const HARMLESS: f64 = 1e291;
-        if advance >= 0.0 && self < HARMLESS {
+        if advance.to_bits() < HARMLESS.to_bits() {
             Some(self + advance)
+        } else if advance.to_bits() == f64::INFINITY.to_bits() {
+            Some(f64::INFINITY)
         } else {
             core::hint::cold_path();
-            Some(self + advance)
-                .filter(|next| advance >= 0.0 && next.is_finite() == advance.is_finite())
+            Some(self + advance).filter(|next| advance >= 0.0 && next.is_finite())
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The atomics that are active in one general round, in ascending order, and their new plans.
 
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
 use core::mem;
 
 use devs_macros::inlined;
@@ -165,19 +164,23 @@ impl<'a> Cursor<'a> {
         if !fired && !self.waiting.is_empty() {
             self.waiting.remove(id);
         }
-        if key == now {
-            self.again |= 1 << (id % 64);
-            return;
+        // Infinity comes first, since the optimizer often knows when it is that.
+        if key != never {
+            if key == now {
+                self.again |= 1 << (id % 64);
+                return;
+            }
+            if self.founds_cohort {
+                (self.cohort.key, self.founds_cohort) = (key, false);
+            }
+            if key != self.cohort.key {
+                self.is_queue_empty = false;
+                return self.queue.set(id, key, fired);
+            }
+            self.later |= 1 << (id % 64);
         }
-        if self.founds_cohort && key != never {
-            (self.cohort.key, self.founds_cohort) = (key, false);
-        }
-        let joins = key == self.cohort.key;
-        self.later |= u64::from(joins) << (id % 64);
-        let key = select_unpredictable(joins, never, key);
-        if key != never || !self.is_queue_empty {
-            self.is_queue_empty = false;
-            self.queue.set(id, key, fired);
+        if !self.is_queue_empty {
+            self.queue.set(id, never, fired);
         }
     }
 
