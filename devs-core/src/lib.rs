@@ -169,10 +169,8 @@ pub mod prelude {
 ///         self.job -> buffer.job;
 ///         self.halt -> servers[..].halt;
 ///         servers[..].done -> self.done;
-///         for i in 0..servers.len() {
-///             buffer.job[i] -> servers[i].job;
-///             servers[i].done -> buffer.free[i] with |_| ();
-///         }
+///         buffer.job[_] -> servers[_].job;
+///         servers[_].done -> buffer.free[_] with |_| ();
 ///         for &(a, b) in links {
 ///             servers[a].spill -> servers[b].job;
 ///         }
@@ -199,6 +197,8 @@ pub mod prelude {
 /// | `a.x[i]` | one index of a port declared `x: [T]`; it carries `T` |
 /// | `a.x[..]` | as a source, every index; it carries `T` |
 /// | `a.x` | a whole indexed port; it carries `(usize, T)` |
+/// | `a.x[_] -> b[_].y;` | `_` is the same number at both ends, found for each message |
+/// | `a.x like y -> …;` | from an output that `a` may lack; if it is there, it is declared as `y` is |
 /// | `… with f;` | `f(&message)` is what the targets get |
 /// | `… filter f;` | `f(&message)` returns an `Option` of it |
 /// | `for`, `if`, `else`, `let` | run once, when the simulator is built, with the fields in scope by reference |

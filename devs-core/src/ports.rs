@@ -75,6 +75,8 @@ pub struct Port {
     pub(crate) name: &'static str,
     pub(crate) indexed: bool,
     pub(crate) type_name: fn() -> &'static str,
+    /// The key of the first port that is declared with the same type.
+    pub(crate) kin: u64,
 }
 
 impl Port {
@@ -119,6 +121,10 @@ pub struct Message<'a> {
 }
 
 impl<'a> Message<'a> {
+    pub(crate) fn or_shown_as(self, value: impl FnOnce() -> Option<&'a dyn Debug>) -> Self {
+        Self { value: self.value.or_else(value), ..self }
+    }
+
     /// The port's name.
     #[must_use]
     pub fn port(&self) -> &'static str {
@@ -131,7 +137,8 @@ impl<'a> Message<'a> {
         self.index
     }
 
-    /// The message, where its type is known to be `Debug` at the port's declaration.
+    /// The message, where its type is known to be `Debug` at the port's declaration or, for an output,
+    /// in the `coupled!` that couples it.
     #[must_use]
     pub fn value(&self) -> Option<&'a dyn Debug> {
         self.value

@@ -28,8 +28,8 @@ pub use crate::engine::routing::message::{Handle, handle, open, seal, share, sha
 pub use crate::engine::tree::component::Component;
 pub use crate::engine::tree::node::Outlet;
 pub use crate::engine::tree::wiring::{
-    Action, Arrivals, Child, CoupledNode, PlaceOf, Routing, Search, Sent, Slot, TimeOf, Walk,
-    Wiring,
+    Action, Arrivals, Child, CoupledNode, PlaceOf, Routing, Search, Sent, Shown, Slot, TimeOf,
+    Walk, Wiring,
 };
 pub use crate::engine::walks::round::Active;
 pub use crate::optional::{NotRead, NotShown, Read, ReadUnit, Show, debug_ports};

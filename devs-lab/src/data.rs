@@ -37,9 +37,7 @@ pub use arrivals::Row;
 pub use error::DataError;
 pub use moment::DateOrder;
 pub use number::DecimalMark;
-pub use replay::{
-    Replay, ReplayInputs, ReplayOutputs, ShownReplay, ShownReplayInputs, ShownReplayOutputs,
-};
+pub use replay::{Replay, ReplayInputs, ReplayOutputs};
 
 use summary::Purpose;
 use table::Table;

@@ -92,6 +92,10 @@ impl Port {
         }
     }
 
+    pub(crate) fn has_type_of(&self, other: &Self) -> bool {
+        self.indexed == other.indexed && text(&self.message) == text(&other.message)
+    }
+
     /// As it was declared.
     pub(crate) fn text(&self) -> String {
         let (open, close) = if self.indexed { ("[", "]") } else { ("", "") };

@@ -88,6 +88,8 @@ fn coupled_survives_mutated_and_truncated_input() {
         couplings {
             self.job -> buffer.job, next.job;
             self.lane[..] -> servers[..].halt with |_| ();
+            buffer.job[_] -> servers[_].job;
+            servers[..].lost like done -> self.done;
             let n = links.len();
             for (i, &(a, b)) in links.iter().enumerate() {
                 if a < n { buffer.job[i] -> servers[a].job filter |job| Some((i, job)); }

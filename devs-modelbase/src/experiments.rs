@@ -3,11 +3,9 @@
 mod acceptor;
 mod collector;
 mod frame;
-mod loss_frame;
 mod transducer;
 
 pub use acceptor::*;
 pub use collector::*;
 pub use frame::*;
-pub use loss_frame::*;
 pub use transducer::*;

@@ -24,7 +24,7 @@
 //! | sources | [`Generator`], [`AdjustableGenerator`], [`Timer`] |
 //! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Cluster`] of a [`Dispatcher`] and [`Server`]s, [`Delay`] |
 //! | flow | [`Router`], [`Batcher`], [`Unbatcher`], [`Sink`] |
-//! | experiments | [`Frame`], [`LossFrame`], [`Transducer`], [`Acceptor`], [`Watched`], [`Collector`] |
+//! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Watched`], [`Collector`] |
 //! | measures | [`Probed`] with [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
 //! | data | [`Job`], [`Variable`] |
 //!
@@ -39,7 +39,7 @@
 //! - `D`, where durations come from: [`Variable`], or any [`rand_distr::Distribution<f64>`].
 //!   A draw that is negative or NaN ends the run with an error that names the model.
 //!
-//! The crate needs only `alloc`. Its `std` feature, which `devs-lab` implies, makes the errors of
+//! The crate needs only `alloc`. With the `std` feature of `devs-core`, the errors of
 //! [`rand_distr`] work with `?`.
 
 #![no_std]

@@ -98,6 +98,18 @@ impl Collector {
             })
         };
         let sources = self.models_at(&owner, from, None);
+        if let (Some(like), Some(&source)) = (from.like, sources.first()) {
+            let kin = |name| {
+                self.models[source]
+                    .outputs
+                    .iter()
+                    .find(|port| port.name == name)
+                    .map(|port| port.kin)
+            };
+            if kin(from.port) != kin(like) {
+                return 0;
+            }
+        }
         let is_cut = addressed.is_some()
             && from.element != Pick::Address
             && (sources.len() * addresses.len()) as u64 > MAX_PAIRS;

@@ -37,6 +37,10 @@ macro_rules! same_ports {
                 M::seal(item)
             }
 
+            fn bag(ports: &M::$ports) -> &B {
+                M::bag(ports)
+            }
+
             fn open(value: PortValue<M::$ports>) -> Option<B::Item> {
                 M::open(value)
             }

@@ -45,6 +45,12 @@ pub trait RawPorts: Default {
     /// With `SINGLE`, no bag has spilled, so there is no loop.
     fn drain_into<const SINGLE: bool>(&mut self, sink: &mut impl Sink<Self::PortValue>);
 
+    /// The same message as one of the port `TO`, if its own port is declared with the same type.
+    #[inline(always)]
+    fn recast<const TO: u64>(_value: Self::PortValue) -> Option<Self::PortValue> {
+        None
+    }
+
     /// Passes on a message whose port is only known at run time.
     fn forward(value: Self::PortValue, sink: &mut impl Sink<Self::PortValue>);
 
@@ -79,8 +85,8 @@ pub(crate) fn name_of(ports: &[Port], port_key: u64) -> &'static str {
     ports.iter().map(Port::name).find(|name| key(name) == port_key).unwrap_or_default()
 }
 
-pub const fn port<B: RawBag>(name: &'static str, indexed: bool) -> Port {
-    Port { name, indexed, type_name: core::any::type_name::<B::Payload> }
+pub const fn port<B: RawBag>(name: &'static str, indexed: bool, kin: u64) -> Port {
+    Port { name, indexed, type_name: core::any::type_name::<B::Payload>, kin }
 }
 
 /// A port name, by its key.
@@ -111,6 +117,8 @@ impl Side for Output {
 /// message type.
 pub trait HasPort<S: Side, N, B: RawBag>: HasPorts {
     fn seal(item: B::Item) -> PortValue<S::Of<Self>>;
+
+    fn bag(ports: &S::Of<Self>) -> &B;
 
     /// `None` for a message of another port.
     fn open(value: PortValue<S::Of<Self>>) -> Option<B::Item>;

@@ -62,7 +62,7 @@ impl<O: RawPorts, E, I> ProbedOutputs<O, E, I> {
 
     const PADDED_PORTS: &'static [Port; MAX_PORTS] = &{
         assert!(O::PORTS.len() + 2 <= MAX_PORTS, "a probed model may have at most 254 outputs");
-        let mut ports = [port::<Bag<E>>("before_external", false); MAX_PORTS];
+        let mut ports = [port::<Bag<E>>("before_external", false, EXTERNAL); MAX_PORTS];
         let mut number = 0;
         while number < O::PORTS.len() {
             ports[number] = O::PORTS[number];
@@ -72,7 +72,7 @@ impl<O: RawPorts, E, I> ProbedOutputs<O, E, I> {
             );
             number += 1;
         }
-        ports[Self::INTERNAL_NUMBER] = port::<Bag<I>>("before_internal", false);
+        ports[Self::INTERNAL_NUMBER] = port::<Bag<I>>("before_internal", false, INTERNAL);
         ports
     };
 }
@@ -160,6 +160,12 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
         }
     }
 
+    #[inline(always)]
+    fn recast<const TO: u64>(value: Self::PortValue) -> Option<Self::PortValue> {
+        let ProbedValue::Model(value) = value else { return None };
+        O::recast::<TO>(value).map(ProbedValue::Model)
+    }
+
     #[inline]
     fn forward(value: Self::PortValue, sink: &mut impl Sink<Self::PortValue>) {
         match value {
@@ -194,6 +200,10 @@ impl<M: Atomic + HasPort<Input, N, B>, P: Probe<M>, N, B: RawBag> HasPort<Input,
         M::seal(item)
     }
 
+    fn bag(ports: &M::Inputs) -> &B {
+        M::bag(ports)
+    }
+
     #[inline(always)]
     fn open(value: PortValue<M::Inputs>) -> Option<B::Item> {
         M::open(value)
@@ -210,6 +220,10 @@ where
         ProbedValue::Model(M::seal(item))
     }
 
+    fn bag(ports: &Self::Outputs) -> &B {
+        M::bag(&ports.model)
+    }
+
     #[inline(always)]
     fn open(value: PortValue<Self::Outputs>) -> Option<B::Item> {
         if let ProbedValue::Model(value) = value { M::open(value) } else { None }
@@ -217,13 +231,17 @@ where
 }
 
 macro_rules! added_port {
-    ($name:ident, $variant:ident, $key:ident) => {
+    ($name:ident, $variant:ident, $key:ident, $field:ident) => {
         impl<M: Atomic, P: Probe<M>> HasPort<Output, ProbeName<$key>, Bag<P::$name>>
             for Probed<M, P>
         {
             #[inline(always)]
             fn seal(item: P::$name) -> PortValue<Self::Outputs> {
                 ProbedValue::$variant(item)
+            }
+
+            fn bag(ports: &Self::Outputs) -> &Bag<P::$name> {
+                &ports.$field
             }
 
             #[inline(always)]
@@ -234,5 +252,5 @@ macro_rules! added_port {
     };
 }
 
-added_port!(BeforeExternal, External, EXTERNAL);
-added_port!(BeforeInternal, Internal, INTERNAL);
+added_port!(BeforeExternal, External, EXTERNAL, before_external);
+added_port!(BeforeInternal, Internal, INTERNAL, before_internal);

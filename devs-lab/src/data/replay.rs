@@ -22,7 +22,8 @@ type Convert<M> = dyn Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync;
 /// instant. It and its clones keep to the file as it was checked: if that is rewritten or turns
 /// unreadable, the run ends with an error.
 ///
-/// Its messages need not be `Debug`, and so traces cannot show them. See [`shown`](Self::shown).
+/// Its messages need not be `Debug`, so a trace shows them where `coupled!` couples `arrival` and
+/// names their type.
 #[atomic(
     outputs(
         /// The message made from each row.
@@ -76,30 +77,6 @@ impl<M: Clone, T: Time> Replay<M, T> {
         self.sent
     }
 
-    /// The same model, with messages that traces, the report and the console show.
-    pub fn shown(self) -> ShownReplay<M, T>
-    where
-        M: fmt::Debug,
-    {
-        ShownReplay(self)
-    }
-
-    fn start(&mut self, now: T) {
-        self.false_start = self.move_on(now).err();
-    }
-
-    fn wait(&self, now: T) -> T {
-        match self.false_start {
-            Some(_) => T::ZERO,
-            None if self.due.is_empty() => T::INFINITY,
-            None => toward(now, self.due_at),
-        }
-    }
-
-    fn due(&self, now: T) -> impl Iterator<Item = M> {
-        self.due.iter().filter(move |_| now >= self.due_at).cloned()
-    }
-
     fn move_on(&mut self, now: T) -> Result<(), DataError> {
         if let Some(error) = self.false_start.take() {
             return Err(error);
@@ -149,75 +126,27 @@ impl<M: Clone, T: Time> Replay<M, T> {
 
 impl<M: Clone, T: Time> Atomic for Replay<M, T> {
     fn init(&mut self, cx: &mut Context<Self>) {
-        self.start(cx.now());
+        self.false_start = self.move_on(cx.now()).err();
     }
 
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
-        self.wait(cx.now())
+        match self.false_start {
+            Some(_) => T::ZERO,
+            None if self.due.is_empty() => T::INFINITY,
+            None => toward(cx.now(), self.due_at),
+        }
     }
 
     fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
-        self.due(cx.now()).for_each(|message| out.arrival.send(message));
+        if cx.now() >= self.due_at {
+            out.arrival.extend(self.due.iter().cloned());
+        }
     }
 
     fn internal(&mut self, cx: &mut Context<Self>) {
         if let Err(error) = self.move_on(cx.now()) {
             cx.fail(error);
         }
-    }
-}
-
-/// A [`Replay`] whose messages traces, the report and the console show. It is made by
-/// [`Replay::shown`].
-// A port shows its messages only if the bounds of its own struct make them `Debug`.
-#[atomic(
-    outputs(
-        /// The message made from each row.
-        arrival: M
-    ),
-    time = T
-)]
-#[derive(Clone)]
-pub struct ShownReplay<M: Clone + fmt::Debug, T: Time = f64>(Replay<M, T>);
-
-impl<M: Clone + fmt::Debug, T: Time> ShownReplay<M, T> {
-    /// How many rows the file has.
-    pub fn rows(&self) -> u64 {
-        self.0.rows()
-    }
-
-    /// How many of them have been sent.
-    pub fn sent(&self) -> u64 {
-        self.0.sent
-    }
-}
-
-impl<M: Clone + fmt::Debug, T: Time> Atomic for ShownReplay<M, T> {
-    fn init(&mut self, cx: &mut Context<Self>) {
-        self.0.start(cx.now());
-    }
-
-    fn time_advance(&self, cx: &mut Context<Self>) -> T {
-        self.0.wait(cx.now())
-    }
-
-    fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
-        self.0.due(cx.now()).for_each(|message| out.arrival.send(message));
-    }
-
-    fn internal(&mut self, cx: &mut Context<Self>) {
-        if let Err(error) = self.0.move_on(cx.now()) {
-            cx.fail(error);
-        }
-    }
-}
-
-impl<M: Clone + fmt::Debug, T: Time> fmt::Debug for ShownReplay<M, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ShownReplay")
-            .field("sent", &self.sent())
-            .field("rows", &self.rows())
-            .finish()
     }
 }
 

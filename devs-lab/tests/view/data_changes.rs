@@ -61,11 +61,16 @@ fn a_study_that_reads_a_file_for_each_replication_sees_one_version() {
 }
 
 #[test]
-fn a_shown_replay_has_its_messages_in_a_trace() {
+fn a_replay_has_its_messages_in_a_trace() {
+    coupled! {
+        struct Day { calls: Replay<f64> }
+        outputs { call: f64 }
+        couplings { calls.arrival -> self.call; }
+    }
     let file = Saved::new(OLD);
-    let trace = traced(replay(&file).shown(), 9.0, Format::Csv, Filter::new());
+    let trace = traced(Day { calls: replay(&file) }, 9.0, Format::Csv, Filter::new());
     let outputs: Vec<_> = trace.lines().filter(|row| row.contains(";arrival;")).collect();
-    assert_eq!(outputs, ["1;0;ShownReplay;arrival;5.0", "2;0;ShownReplay;arrival;6.0"]);
+    assert_eq!(outputs, ["1;0;calls;arrival;5.0", "2;0;calls;arrival;6.0"]);
 
     #[derive(Clone)]
     struct NotDebug;

@@ -178,7 +178,8 @@ impl<'a> Checker<'a, '_> {
                 recovered: Vec::new(),
                 variables: self.variables.clone(),
             };
-            if self.addresses_agree(&wire)
+            if self.is_like_sound(&wire)
+                && self.addresses_agree(&wire)
                 && self.is_legal(&wire)
                 && self.recover_variables(&mut wire)
             {
@@ -198,6 +199,33 @@ impl<'a> Checker<'a, '_> {
                     .iter()
                     .any(|pick| pick.variable() == Some(variable))
         })
+    }
+
+    fn is_like_sound(&mut self, wire: &Wire<'_>) -> bool {
+        let (from, port) = (wire.from, name(&wire.from.end.port));
+        let like = |wire: &Wire<'_>| wire.from.end.like.as_ref().map(name);
+        let is_same_port = |other: &&Wire<'_>| {
+            other.from.component == from.component && name(&other.from.end.port) == port
+        };
+        let message = if like(wire).is_some() && from.component.is_none() {
+            format!(
+                "`like` is for an output that a component may lack, and `{port}` is an input of `self`"
+            )
+        } else if like(wire).is_some_and(|like| like == port) {
+            format!("`{port}` may be missing, so it must be `like` another output")
+        } else if self
+            .network
+            .wires
+            .iter()
+            .filter(is_same_port)
+            .any(|other| like(other) != like(wire))
+        {
+            format!("every coupling from `{port}` needs the same `like`, or none")
+        } else {
+            return true;
+        };
+        self.errors.at(from.end, message);
+        false
     }
 
     fn addresses_agree(&mut self, wire: &Wire<'_>) -> bool {

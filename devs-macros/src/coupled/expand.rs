@@ -6,7 +6,7 @@ mod routes;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Index;
 use syn::spanned::Spanned;
@@ -23,7 +23,8 @@ struct Generator<'a> {
     subject: &'a Subject,
     network: &'a Network<'a>,
     /// Checks of ports, gathered to the outermost scope, where an error shows the shortest path.
-    port_aliases: RefCell<Vec<TokenStream>>,
+    /// Each is kept with the mention that it checks, so that a mistake there is reported once.
+    port_aliases: RefCell<Vec<(*const Ident, TokenStream)>>,
 }
 
 /// With `has_errors`, couplings are missing, and so are the uses of their variables.
@@ -38,7 +39,7 @@ pub(super) fn model(source: &Source, network: &Network<'_>, has_errors: bool) ->
         (0..network.components.len()).map(|number| generator.child(number)).collect();
     let numbers = (0..network.components.len()).map(Literal::usize_unsuffixed);
     let (vis, wiring) = (&subject.vis, generator.wiring());
-    let port_aliases = generator.port_aliases.take();
+    let port_aliases = generator.port_aliases.take().into_iter().map(|(_, alias)| alias);
     let quiet = has_errors.then(|| quote!(#[allow(unused)]));
     let impls = subject.scope(quote! {
         use __devs::facts::NoModel as _;
@@ -84,7 +85,7 @@ fn optional(value: Option<impl quote::ToTokens>) -> TokenStream {
 }
 
 /// Applies `walk` to the components `low..high`, of which at least one has an active atomic.
-fn search(walk: &proc_macro2::Ident, low: usize, high: usize) -> TokenStream {
+fn search(walk: &Ident, low: usize, high: usize) -> TokenStream {
     match high - low {
         0 => TokenStream::new(),
         1 => {
@@ -262,13 +263,14 @@ impl Generator<'_> {
 fn coupling_info(wire: &Wire<'_>) -> TokenStream {
     let end_info = |terminal: Terminal<'_>| {
         let (component, port) = (optional(terminal.component), name(&terminal.end.port));
+        let like = optional(terminal.end.like.as_ref().map(name));
         let [element, index] =
             [&terminal.end.element, &terminal.end.index].map(|pick| match pick {
                 Pick::None | Pick::Every(_) => quote!(__devs::Pick::All),
                 Pick::One(..) => quote!(__devs::Pick::Table),
                 Pick::Address(_) => quote!(__devs::Pick::Address),
             });
-        quote!(__devs::EndInfo { component: #component, port: #port, element: #element, index: #index })
+        quote!(__devs::EndInfo { component: #component, port: #port, like: #like, element: #element, index: #index })
     };
     let translation = optional(wire.translation.map(|translation| match translation.is_filter {
         true => quote!(__devs::Translation::Filter),

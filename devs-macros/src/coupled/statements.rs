@@ -48,6 +48,8 @@ pub(super) struct End {
     pub(super) element: Pick,
     pub(super) port: Ident,
     pub(super) index: Pick,
+    /// Of a source that its component may lack: the output whose type it has.
+    pub(super) like: Option<Ident>,
 }
 
 pub(super) enum Pick {
@@ -147,20 +149,25 @@ impl Parse for End {
             };
             return Err(syn::Error::new_spanned(quote!(#component #element #dot #port), message));
         }
-        Ok(Self { component, element, port, index })
+        Ok(Self { component, element, port, index, like: None })
     }
 }
 
 impl ToTokens for End {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self { component, element, port, index } = self;
+        let Self { component, element, port, index, .. } = self;
         tokens.extend(quote!(#component #element . #port #index));
     }
 }
 
 impl Parse for Coupling {
     fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        let source: End = input.parse()?;
+        let mut source: End = input.parse()?;
+        if input.fork().parse().is_ok_and(|word: Ident| word == "like") {
+            let word: Ident = input.parse()?;
+            let message = "`like` needs an output that the component does have, as in `like done`";
+            source.like = Some(input.parse().map_err(|_| syn::Error::new(word.span(), message))?);
+        }
         if input.peek(Token![,]) {
             return Err(input.error("a coupling has one source; write one coupling for each"));
         }

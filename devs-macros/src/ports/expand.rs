@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::Index;
 
-use super::{PortList, key, name_type};
+use super::{PortList, Side, key, name_type};
 use crate::inlined;
 use crate::subject::Subject;
 use crate::tokens::{local, name};
@@ -117,6 +117,10 @@ impl PortList {
             }
         });
         let (vis, inlined, is_lone) = (&subject.vis, inlined::attributes(), local("is_lone"));
+        let first_alike =
+            |port| self.ports.iter().find(|other| other.has_type_of(port)).unwrap_or(port);
+        let kin = self.ports.iter().map(|port| key(&first_alike(port).ident));
+        let recast = self.recast(columns);
         let unused = quote!(__devs::PhantomData<fn() -> #model>);
         quote! {
             #vis enum __PortValue #parameters #bounds {
@@ -139,7 +143,9 @@ impl PortList {
                 type PortValue = __PortValue #arguments;
                 type Spare = __Spare #arguments;
 
-                const PORTS: &'static [__devs::Port] = &[#(__devs::port::<#bags>(#names, #indexed)),*];
+                const PORTS: &'static [__devs::Port] = &[#(__devs::port::<#bags>(#names, #indexed, #kin)),*];
+
+                #recast
 
                 #[inline(always)]
                 fn holds_any(&self) -> __devs::bool {
@@ -230,6 +236,33 @@ impl PortList {
         }
     }
 
+    /// The method that moves a message between outputs of one type, if there are such.
+    fn recast(&self, Columns { variants, keys, .. }: &Columns) -> Option<TokenStream> {
+        let [item, value] = ["item", "value"].map(local);
+        let groups = self.ports.iter().enumerate().filter_map(|(first, port)| {
+            let alike: Vec<_> = (0..self.ports.len()).filter(|&other| self.ports[other].has_type_of(port)).collect();
+            let (variants, keys): (Vec<_>, Vec<_>) = alike.iter().map(|&at| (&variants[at], &keys[at])).unzip();
+            (alike.len() > 1 && alike[0] == first).then(|| quote! {
+                if const { false #(|| __TO == #keys)* } {
+                    let #item = match #value {
+                        #(__PortValue::#variants(#item))|* => #item,
+                        _ => return __devs::None,
+                    };
+                    #(if const { __TO == #keys } { return __devs::Some(__PortValue::#variants(#item)); })*
+                    return __devs::None;
+                }
+            })
+        });
+        let groups: Vec<_> = groups.collect();
+        (self.side == Side::Output && !groups.is_empty()).then(|| quote! {
+            #[inline(always)]
+            fn recast<const __TO: __devs::u64>(#value: Self::PortValue) -> __devs::Option<Self::PortValue> {
+                #(#groups)*
+                __devs::None
+            }
+        })
+    }
+
     /// One `HasPort` impl for each port, by which `coupled!` finds it.
     fn lookups(&self, subject: &Subject, columns: &Columns) -> TokenStream {
         let Columns { fields, variants, bags, keys, .. } = columns;
@@ -239,6 +272,7 @@ impl PortList {
         let names =
             fields.iter().zip(keys).map(|(field, key)| name_type(field, &quote!(__devs), key));
         let [item, value] = ["item", "value"].map(local);
+        let ports = self.ty(subject);
         quote! {#(
             #[doc(hidden)]
             #[automatically_derived]
@@ -246,6 +280,11 @@ impl PortList {
                 #[inline(always)]
                 fn seal(#item: <#bags as __devs::RawBag>::Item) -> __PortValue #arguments {
                     __PortValue::#variants(#item)
+                }
+
+                #[inline]
+                fn bag(#value: &#ports) -> &#bags {
+                    &#value.#fields
                 }
 
                 #[inline(always)]

@@ -20,8 +20,9 @@ coupled! {
     ///     └─stop── transducer ◀──solved───┘
     /// ```
     ///
-    /// It is for models that finish every job. One that turns jobs away belongs in a
-    /// [`LossFrame`](crate::LossFrame): here they would stay in [`Summary::in_system`].
+    /// If the model has an output `overflow`, declared with the same type as its `done`, the jobs
+    /// on it count as [lost](Summary::lost). Any other job that it drops stays in
+    /// [`Summary::in_system`].
     ///
     /// Under Classic DEVS the model fires first and the generator last, so a job that arrives
     /// just as another is finished finds its place free.
@@ -36,7 +37,7 @@ coupled! {
     {
         /// The model under study.
         pub model: M,
-        /// Sees every job that is generated and every job that is done.
+        /// Sees every job that is generated, done or turned away.
         pub transducer: Transducer<J, T>,
         /// Feeds the model, until the transducer reports.
         pub generator: Generator<J, T, D>,
@@ -56,6 +57,7 @@ coupled! {
         self.stop -> generator.stop;
         generator.job -> model.job, transducer.arrived;
         model.done -> transducer.solved;
+        model.overflow like done -> transducer.lost;
         transducer.report -> self.report;
         transducer.report -> generator.stop with |_| ();
     }
@@ -92,10 +94,13 @@ coupled! {
     outputs {
         /// The model's `done`.
         done: J,
+        /// The model's `overflow`, if it has one.
+        overflow: J,
     }
     couplings {
         self.job -> model.job;
         model.done -> acceptor.watch, self.done;
+        model.overflow like done -> self.overflow;
     }
 }
 

@@ -1,6 +1,7 @@
 //! Single servers: one that drops what it cannot take, and one that queues it.
 
 use alloc::collections::VecDeque;
+use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
@@ -14,9 +15,6 @@ use crate::{Job, Queueing, Serving, Variable};
 /// Serves one job at a time and drops those that arrive meanwhile.
 ///
 /// Under Parallel DEVS, a job that arrives just as another is finished is served.
-///
-/// A dropped job leaves on no port. To count it as lost in a [`LossFrame`](crate::LossFrame), use
-/// a [`Station`](crate::Station) with one server and a capacity of 1.
 #[atomic(
     inputs(
         /// A job to serve. Of several at once, only the first can be.
@@ -25,6 +23,8 @@ use crate::{Job, Queueing, Serving, Variable};
     outputs(
         /// Each job that was served.
         done: J,
+        /// Each job that was dropped, when the service that it met ends. So a drop is no event.
+        overflow: J,
     ),
     random,
     time = T,
@@ -34,13 +34,14 @@ pub struct Processor<J: Debug = Job, T: Time = f64, D = Variable> {
     service: D,
     current: Option<J>,
     dropped: u64,
+    turned_away: Vec<J>,
     time: PhantomData<T>,
 }
 
 impl<J: Debug, T: Time, D: Distribution<f64>> Processor<J, T, D> {
     /// An idle processor that draws from `service` for each job that it serves.
     pub fn new(service: D) -> Self {
-        Self { service, current: None, dropped: 0, time: PhantomData }
+        Self { service, current: None, dropped: 0, turned_away: Vec::new(), time: PhantomData }
     }
 
     /// The job in service.
@@ -66,11 +67,13 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Processor<J, T,
     #[inline]
     fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
         out.done.extend(self.current.clone());
+        out.overflow.extend(self.turned_away.iter().cloned());
     }
 
     #[inline]
     fn internal(&mut self, _: &mut Context<Self>) {
         self.current = None;
+        self.turned_away.clear();
     }
 
     #[inline(always)]
@@ -81,6 +84,7 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Processor<J, T,
             (self.current, schedule) = (jobs.next(), Schedule::Reset);
         }
         self.dropped += jobs.len() as u64;
+        jobs.for_each(|job| self.turned_away.push(job));
         schedule
     }
 }

@@ -69,7 +69,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
     }
 
     /// Limits the jobs in the station, those in service included: the K of M/M/c/K. A
-    /// [`LossFrame`](crate::LossFrame) counts those that are turned away.
+    /// [`Frame`](crate::Frame) counts those that are turned away.
     ///
     /// # Errors
     ///

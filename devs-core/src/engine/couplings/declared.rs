@@ -30,6 +30,8 @@ pub struct EndInfo {
     /// `None` for the coupled model itself.
     pub component: Option<usize>,
     pub port: &'static str,
+    /// Set if the component may lack the port: the output whose type it has if it is there.
+    pub like: Option<&'static str>,
     pub element: Pick,
     pub index: Pick,
 }

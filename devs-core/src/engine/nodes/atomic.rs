@@ -152,13 +152,21 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
         {
             // Only a copy is lent out, so that elsewhere the bags can live in registers.
             let shown = mem::take(out);
-            Seen { id, state: model.debug_state(), now, last, planned: now }.sent(observer, &shown);
+            Seen { id, state: model.debug_state(), now, last, planned: now }.sent(
+                observer,
+                &shown,
+                P::show,
+            );
             mem::forget(mem::replace(out, shown));
         }
     }
 
     fn assume_no_input(&mut self) {
-        self.inputs.assume_empty();
+        let mut spare = Default::default();
+        self.inputs.swap_spare(&mut spare);
+        mem::forget(mem::take(&mut self.inputs));
+        self.inputs.swap_spare(&mut spare);
+        mem::forget(spare);
     }
 
     fn fire<A: Active<Time = M::Time>>(

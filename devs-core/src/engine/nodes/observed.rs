@@ -23,13 +23,18 @@ impl<'a, T: Time> Seen<'a, T> {
 
     #[cold]
     #[inline(never)]
-    pub(super) fn sent(
+    pub(super) fn sent<P: Ports>(
         self,
         (observer, paths): (&mut impl Observer<T>, &'a [String]),
-        out: &impl Ports,
+        out: &P,
+        show: for<'p> fn(&'p P, &str, usize) -> Option<&'p dyn Debug>,
     ) {
-        let snapshot = self.snapshot(paths);
-        out.for_each(|message| observer.sent(&snapshot, message));
+        let (snapshot, mut last) = (self.snapshot(paths), ("", 0));
+        out.for_each(|message| {
+            let port = message.port();
+            last = (port, if port == last.0 { last.1 + 1 } else { 0 });
+            observer.sent(&snapshot, &message.or_shown_as(|| show(out, port, last.1)));
+        });
     }
 
     #[cold]

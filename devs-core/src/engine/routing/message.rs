@@ -8,9 +8,9 @@ use devs_macros::inlined;
 use crate::HasPorts;
 use crate::bag::RawBag;
 use crate::checks::{Copies, FansOut};
-use crate::engine::ports::{HasPort, PortValue, RawPorts, Side};
+use crate::engine::ports::{HasPort, Output, PortValue, RawPorts, Side};
 use crate::engine::tree::node::always_copy;
-use crate::engine::tree::wiring::{Child, ElementOf, Sent};
+use crate::engine::tree::wiring::{Child, ElementOf, Sent, Shown};
 
 #[inlined]
 impl<W: Child<K>, K> Sent<W, K> {
@@ -19,6 +19,23 @@ impl<W: Child<K>, K> Sent<W, K> {
         port: Handle<G, impl Opens<G, <ElementOf<W, K> as HasPorts>::Outputs>>,
     ) -> InTransit<G> {
         port.open(self.0)
+    }
+
+    /// For a coupling from an output that is `like` the output `TO`.
+    pub fn recast<const TO: u64>(self) -> Option<Self> {
+        <ElementOf<W, K> as HasPorts>::Outputs::recast::<TO>(self.0).map(|value| Self(value, ()))
+    }
+}
+
+impl<'a, W: Child<K>, K> Shown<'a, W, K> {
+    /// The `nth` message on the output named `N`. `M` is the element's type.
+    #[inline]
+    pub fn get<M, N, B>(&self, nth: usize) -> Option<&'a B::Payload>
+    where
+        M: HasPort<Output, N, B, Outputs = <ElementOf<W, K> as HasPorts>::Outputs> + 'a,
+        B: RawBag + 'a,
+    {
+        M::bag(self.0).payloads().nth(nth).map(|(_, payload)| payload)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The three kinds of place: the top of a tree, an element of a component, and inside a `Some`.
 
+use core::fmt::Debug;
 use core::marker::PhantomData;
 
 use devs_macros::inlined;
@@ -8,7 +9,7 @@ use super::influencees::{Beside, Influence};
 use crate::engine::ports::{PortValue, RawPorts, Spare};
 use crate::engine::tree::component::{Component, Nodes};
 use crate::engine::tree::node::{Node, Outlet, Place, TimeAt, always_copy};
-use crate::engine::tree::wiring::{Child, ElementOf, NodeOf, PlaceOf, Sent, TimeOf, offset};
+use crate::engine::tree::wiring::{Child, ElementOf, NodeOf, PlaceOf, Sent, Shown, TimeOf, offset};
 use crate::engine::walks::round::{Active, LoneRound, Plans, Position, Round};
 use crate::{HasPorts, Model};
 
@@ -202,6 +203,11 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
             .suffice::<Outputs<Self>, KEY>(index, outlet.round)
     }
 
+    #[inline]
+    fn show<'a>(out: &'a Outputs<Self>, port: &str, nth: usize) -> Option<&'a dyn Debug> {
+        W::show(Shown(out), port, nth)
+    }
+
     fn influence<const LATER: bool, S: Plans<Time = TimeOf<W>>, const INLINES: bool>(
         self,
         top: &mut P::Top,
@@ -277,6 +283,11 @@ impl<M: Model, P: Place<Model = Option<M>, Node = Option<M::Node>>> Place for Pr
         value: PortValue<M::Outputs>,
     ) -> bool {
         P::send::<KEY, A>(&mut outlet.at(outlet.place.0), value)
+    }
+
+    #[inline]
+    fn show<'a>(out: &'a M::Outputs, port: &str, nth: usize) -> Option<&'a dyn Debug> {
+        P::show(out, port, nth)
     }
 
     fn influence<const LATER: bool, S: Plans<Time = TimeAt<Self>>, const INLINES: bool>(

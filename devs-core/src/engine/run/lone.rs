@@ -20,7 +20,7 @@ use crate::engine::walks::build::NO_LANE;
 use crate::engine::walks::round::{InAgenda, Lone, LoneRound, Plans, Round};
 use crate::engine::walks::watchdog::Watchdog;
 use crate::time::RawTime;
-use crate::{HasPorts, Model};
+use crate::{HasPorts, Model, Time};
 
 /// The planned instants of up to this many named atomics stay in registers.
 const FEW: usize = 4;
@@ -260,7 +260,8 @@ struct Race<'a, M: Model> {
 impl<M: Model> Race<'_, M> {
     fn run(mut self) -> [M::Time; FEW] {
         M::Node::find_lane::<TopOf<M>>(&mut NoInput(self.tree));
-        while M::Node::find_lane::<TopOf<M>>(&mut self) && !self.watchdog.alarm {}
+        while M::Node::find_lane::<TopOf<M>>(&mut self) {}
+        M::Node::find_lane::<TopOf<M>>(&mut NoInput(self.tree));
         self.catch_up();
         self.times
     }
@@ -302,6 +303,10 @@ impl<M: Model> LaneSearch<M, Tree<M>> for Race<'_, M> {
         self.now = time;
         self.times =
             round::<P, _, true>(self.model, self.tree, self.times, self.watchdog, time, P::LANE);
+        if self.watchdog.alarm {
+            // It ends the loop with no test of its own in it.
+            self.limits.time = M::Time::ZERO;
+        }
         true
     }
 }

@@ -1,5 +1,7 @@
 //! A node of the tree, and its place in it.
 
+use core::fmt::Debug;
+
 use crate::engine::ports::{PortValue, Spare};
 use crate::engine::walks::build::{Build, Built};
 use crate::engine::walks::round::{
@@ -88,7 +90,7 @@ pub trait Fire<M: HasPorts>: Node<M> {
         outlet: &mut Outlet<'_, '_, P, A>,
     );
 
-    /// Lets the optimizer see that its bags are empty, as they are between rounds.
+    /// Makes its empty bags anew, so that the optimizer sees that nothing in them matters.
     fn assume_no_input(&mut self);
 
     /// Calls *δint*, or *δcon* if it has addressed a message to itself.
@@ -159,6 +161,16 @@ pub trait Place: Copy {
         outlet: &mut Outlet<'_, '_, Self, A>,
         value: PortValue<<Self::Model as HasPorts>::Outputs>,
     ) -> bool;
+
+    /// The `nth` message on `port`, if the model that holds this one knows its type to be `Debug`.
+    /// It often knows more than a generic model does of its own messages.
+    fn show<'a>(
+        _out: &'a <Self::Model as HasPorts>::Outputs,
+        _port: &str,
+        _nth: usize,
+    ) -> Option<&'a dyn Debug> {
+        None
+    }
 
     /// In a lone round, lets the models that this one's outputs are coupled to [receive]: those
     /// that are declared before it or, with `LATER`, the rest.

@@ -1,5 +1,7 @@
 //! What `coupled!` generates for one coupled model, and the node that holds it.
 
+use core::fmt::Debug;
+
 use devs_macros::inlined;
 
 use super::component::{Component, Nodes};
@@ -76,6 +78,11 @@ pub trait Child<K>: Wiring {
         sent: Sent<Self, K>,
     ) -> Arrivals;
 
+    /// As [`Place::show`], for the outputs that are coupled.
+    fn show<'a>(_out: Shown<'a, Self, K>, _port: &str, _nth: usize) -> Option<&'a dyn Debug> {
+        None
+    }
+
     /// Applies `action`, in declaration order, to each component that it is coupled to.
     fn influencees(action: &mut impl Action<Self>);
 }
@@ -144,6 +151,9 @@ pub struct Sent<W: Child<K>, K>(
     pub(crate) PortValue<<ElementOf<W, K> as HasPorts>::Outputs>,
     pub(crate) (),
 );
+
+/// The bags that an element of component `K` has filled.
+pub struct Shown<'a, W: Child<K>, K>(pub(crate) &'a <ElementOf<W, K> as HasPorts>::Outputs);
 
 pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + Clone {
     fn blank() -> Self;

@@ -1,6 +1,6 @@
 //! Generating what names a component's type: its checks, its `Child` impl, and its ports.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::Index;
 
@@ -109,7 +109,7 @@ impl Generator<'_> {
         let (marker, slot, ident) =
             (nth(number), Index::from(number), &self.network.components[number].ident);
         let (ty, routes) = (self.field_type(number), self.routes(Some(number)));
-        let repeat = self.repeat_field_error(number);
+        let (repeat, show) = (self.repeat_field_error(number), self.show(number));
         let [model, outlet, element, sent] = ["model", "outlet", "element", "sent"].map(local);
         let (inlined, influencees) = (inlined::attributes(), self.influencees(Some(number)));
         let leaves =
@@ -144,6 +144,7 @@ impl Generator<'_> {
                 }
 
                 #influencees
+                #show
 
                 #inlined
                 fn route<const __KEY: __devs::u64, __P: __devs::PlaceOf<Self>, __A: __devs::Active<Time = __devs::TimeOf<Self>>>(
@@ -158,9 +159,59 @@ impl Generator<'_> {
         }
     }
 
+    /// The method that shows the coupled outputs of a component whose type is known here.
+    fn show(&self, number: usize) -> Option<TokenStream> {
+        let [out, port, position, message] = ["out", "port", "position", "message"].map(local);
+        let (ty, marker) = (self.field_type(number), nth(number));
+        let groups = self.wires_by_port(Some(number));
+        let sources = groups.iter().map(|wires| wires[0].from.end).filter(|end| end.like.is_none());
+        let shown = sources.map(|end| {
+            let (name, alias) =
+                (name(&end.port), self.checked_port(number, &end.port, Side::Output));
+            quote! {
+                if #port == #name {
+                    let #message = #out.get::<__devs::ElementOf<#ty>, #alias, _>(#position)?;
+                    return __devs::Show(#message).show();
+                }
+            }
+        });
+        self.is_concrete(self.network.components[number]).then(|| {
+            quote! {
+                #[inline]
+                fn show<'__devs>(
+                    #out: __devs::Shown<'__devs, Self, #marker>,
+                    #port: &__devs::str,
+                    #position: __devs::usize,
+                ) -> __devs::Option<&'__devs dyn __devs::fmt::Debug> {
+                    use __devs::NotShown as _;
+                    #(#shown)*
+                    __devs::None
+                }
+            }
+        })
+    }
+
+    /// The alias of a port's name, which exists only if the concrete component has that port.
+    fn checked_port(&self, number: usize, port: &Ident, side: Side) -> Ident {
+        let mut aliases = self.port_aliases.borrow_mut();
+        let known = aliases.iter().position(|(mention, _)| std::ptr::eq(*mention, port));
+        let alias = format_ident!("__PortCheck{}", known.unwrap_or(aliases.len()));
+        if known.is_none() {
+            let field = self.network.components[number];
+            let (ty, side) = (field.type_tokens(self.subject), side as usize);
+            let names = [name(&field.ident), name(port)];
+            let arguments = quote!(__devs::facts::Facts::<#ty>::PORTS, #side, [#(#names),*]);
+            let check = call_across(extent(port), quote!(__devs::facts::port), arguments);
+            let checked_name = name_type(port, &quote!(__devs), quote!({ #check }));
+            aliases.push((port, quote!(type #alias = #checked_name;)));
+        }
+        alias
+    }
+
     /// An expression for the handle of a terminal's port, which fails to compile if there is none.
     pub(super) fn handle(&self, terminal: Terminal<'_>, is_source: bool) -> TokenStream {
-        let (port, private) = (&terminal.end.port, quote!(__devs));
+        let (port, private) =
+            (terminal.end.like.as_ref().unwrap_or(&terminal.end.port), quote!(__devs));
         let side =
             if is_source == terminal.component.is_some() { Side::Output } else { Side::Input };
         let (marker, plain_name) = (side.marker(), name_type(port, &private, key(port)));
@@ -172,14 +223,7 @@ impl Generator<'_> {
         let (field, checked_type) = (self.network.components[number], self.field_type(number));
         let (component, port_name) = (name(&field.ident), name(port));
         if self.is_concrete(field) {
-            let (ty, side) = (field.type_tokens(self.subject), side as usize);
-            let arguments =
-                quote!(__devs::facts::Facts::<#ty>::PORTS, #side, [#component, #port_name]);
-            let check = call_across(extent(port), quote!(__devs::facts::port), arguments);
-            let checked_name = name_type(port, &private, quote!({ #check }));
-            let mut aliases = self.port_aliases.borrow_mut();
-            let alias = format_ident!("__PortCheck{}", aliases.len());
-            aliases.push(quote!(type #alias = #checked_name;));
+            let alias = self.checked_port(number, port, side);
             return quote!(__devs::handle(__devs::#convert::<__devs::ElementOf<#checked_type>, #marker, #alias, _>));
         }
         let (word, place) = (side.word(), if is_source { "starts" } else { "ends" });
@@ -216,11 +260,7 @@ impl Generator<'_> {
     }
 
     /// Statements that fail to compile if the terminal's brackets do not fit its component or port.
-    pub(super) fn bracket_checks(
-        &self,
-        terminal: Terminal<'_>,
-        handle: &proc_macro2::Ident,
-    ) -> TokenStream {
+    pub(super) fn bracket_checks(&self, terminal: Terminal<'_>, handle: &Ident) -> TokenStream {
         let Some(number) = terminal.component else { return TokenStream::new() };
         let (end, ty) = (terminal.end, self.field_type(number));
         let located = |span: Span| quote_spanned!(span=> __devs::Same<#ty>);

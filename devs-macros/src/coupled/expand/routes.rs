@@ -18,6 +18,12 @@ fn routing(wire: &Wire<'_>) -> TokenStream {
 impl Generator<'_> {
     /// The body that routes a message from `component`, or from the model's own inputs.
     pub(super) fn routes(&self, component: Option<usize>) -> TokenStream {
+        let by_port = self.wires_by_port(component);
+        let ports = by_port.iter().map(|wires| self.port_routes(wires));
+        quote!(#(#ports)* __devs::Arrivals::NO_ROUTE)
+    }
+
+    pub(super) fn wires_by_port(&self, component: Option<usize>) -> Vec<Vec<&Wire<'_>>> {
         let mut by_port: Vec<Vec<&Wire<'_>>> = Vec::new();
         for wire in self.network.wires.iter().filter(|wire| wire.from.component == component) {
             let port = name(&wire.from.end.port);
@@ -26,14 +32,16 @@ impl Generator<'_> {
                 None => by_port.push(vec![wire]),
             }
         }
-        let ports = by_port.iter().map(|wires| self.port_routes(wires));
-        quote!(#(#ports)* __devs::Arrivals::NO_ROUTE)
+        by_port
     }
 
     fn port_routes(&self, wires: &[&Wire<'_>]) -> TokenStream {
         let [source, transit, arrivals, sent, value] =
             ["source", "transit", "arrivals", "sent", "value"].map(local);
         let from = wires[0].from;
+        let recast = from.end.like.as_ref().map(key).map(|like| quote! {
+            let __devs::Some(#sent) = #sent.recast::<#like>() else { return __devs::Arrivals::NO_ROUTE };
+        });
         let (key, handle) = (key(&from.end.port), self.handle(from, true));
         let open = match from.component {
             Some(_) => quote!(#sent.open(#source)),
@@ -49,6 +57,7 @@ impl Generator<'_> {
         });
         quote! {
             if const { __KEY == #key } {
+                #recast
                 let #source = #handle;
                 let #transit = &mut #open;
                 let mut #arrivals = __devs::Arrivals::NO_ROUTE;
