@@ -5,14 +5,16 @@
 
 mod brain;
 mod kernel;
+mod mesh;
 mod naive;
 mod spec;
 
 use devs_core::prelude::*;
 use devs_core::{Observer, Snapshot, Stream, Transition};
 
-use brain::{Event, Message};
+use brain::{Delays, Event, Message};
 use kernel::Net;
+use mesh::{Mesh, Pair};
 use spec::{Shape, Spec};
 
 const HORIZON: f64 = 12.0;
@@ -139,6 +141,44 @@ fn named_components_agree() {
     for seed in 800..950 {
         Case::new(seed, spec::trio).check::<kernel::Trio<kernel::Atom>>();
     }
+}
+
+/// `widths` has the most peers of a mesh at each level.
+fn check_meshes<M: Net<Inputs: Clone> + Clone>(
+    seeds: std::ops::Range<u64>,
+    widths: &[usize],
+    pairs: bool,
+) {
+    let (mut events, mut atomics) = (0, 0);
+    for seed in seeds {
+        let delays = [Delays::Mixed, Delays::Distinct, Delays::Clocked][seed as usize % 3];
+        let case = Case::new(seed, |rng| mesh::random(rng, widths, pairs, delays));
+        events += case.check::<M>();
+        atomics += case.spec.atomics();
+    }
+    assert!(events > 5 * atomics, "the networks are too quiet to prove much");
+}
+
+#[test]
+fn addressed_atomics_agree() {
+    check_meshes::<Mesh<kernel::Atom>>(1400..1460, &[6], false);
+    check_meshes::<Mesh<kernel::Atom>>(1500..1512, &[150], false);
+}
+
+#[test]
+fn addressed_coupled_models_agree() {
+    check_meshes::<Mesh<Pair>>(1600..1660, &[5], true);
+}
+
+#[test]
+fn a_message_that_is_addressed_back_into_its_box_keeps_its_order() {
+    check_meshes::<Mesh<Box<Pair>>>(1700..1760, &[3], true);
+}
+
+/// With ten lanes, the lone rounds are called and not inlined.
+#[test]
+fn addresses_across_levels_agree() {
+    check_meshes::<Mesh<Mesh<Mesh<Mesh<Pair>>>>>(1800..1824, &[2, 2, 3, 3], true);
 }
 
 #[test]

@@ -283,7 +283,7 @@ impl PortList {
                 }
 
                 #[inline]
-                fn bag(#value: &#ports) -> &#bags {
+                fn bag<'__devs>(#value: &'__devs #ports) -> &'__devs #bags {
                     &#value.#fields
                 }
 

@@ -12,8 +12,32 @@ pub struct Event {
     pub messages: usize,
 }
 
+/// What the atomics of one network have in common.
+#[derive(Debug, Clone, Copy)]
+pub struct Temper {
+    /// Messages have indices below this.
+    pub indices: usize,
+    pub delays: Delays,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Delays {
+    Mixed,
+    /// Nearly always 1 or none, so that many fire together.
+    Clocked,
+    /// Rarely two alike, so that most fire alone.
+    Distinct,
+}
+
+impl Default for Temper {
+    fn default() -> Self {
+        Self { indices: 2, delays: Delays::Mixed }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Brain {
+    temper: Temper,
     /// A `Cell`, so that a `time_advance` too many or too few shows.
     state: Cell<u64>,
     /// Runs out, so that zero delays and feedback end.
@@ -27,8 +51,8 @@ fn mix(state: u64, value: u64) -> u64 {
 }
 
 impl Brain {
-    pub fn new(seed: u64) -> Self {
-        Self { state: Cell::new(seed), fuel: 25, events: Vec::new() }
+    pub fn new(seed: u64, temper: Temper) -> Self {
+        Self { temper, state: Cell::new(seed), fuel: 25, events: Vec::new() }
     }
 
     fn absorb(&self, value: u64) -> u64 {
@@ -44,7 +68,12 @@ impl Brain {
     pub fn time_advance(&self) -> f64 {
         let draw = self.absorb(1);
         let unique = (draw % 1009) as f64 / 300.0;
-        let choices = [0.0, 0.0, 0.1, 0.25, 0.5, 1.0, 1.0, unique, unique, f64::INFINITY];
+        let choices: &[f64] = match self.temper.delays {
+            Delays::Mixed => &[0.0, 0.0, 0.1, 0.25, 0.5, 1.0, 1.0, unique, unique, f64::INFINITY],
+            Delays::Clocked if draw.is_multiple_of(211) => &[0.0, 0.5, 2.0],
+            Delays::Clocked => &[1.0, 1.0, 1.0, f64::INFINITY],
+            Delays::Distinct => &[0.0, unique, unique, unique, unique, f64::INFINITY],
+        };
         if self.fuel == 0 { f64::INFINITY } else { choices[(draw >> 16) as usize % choices.len()] }
     }
 
@@ -52,7 +81,9 @@ impl Brain {
     pub fn output(&self, elapsed: f64) -> [Vec<Message>; 2] {
         [0, 1].map(|port| {
             let draw = mix(self.state.get(), elapsed.to_bits() ^ port);
-            (0..(draw >> 20) % 3).map(|n| ((draw >> (30 + n)) as usize % 2, mix(draw, n))).collect()
+            (0..(draw >> 20) % 3)
+                .map(|n| ((draw >> (30 + n)) as usize % self.temper.indices, mix(draw, n)))
+                .collect()
         })
     }
 

@@ -51,8 +51,8 @@ macro_rules! atom {
 
         impl Part for $name {
             fn from_spec(spec: &Spec) -> Self {
-                let Spec::Atom { seed, .. } = spec else { panic!("not an atom") };
-                Self(Brain::new(*seed))
+                let Spec::Atom { seed, temper, .. } = spec else { panic!("not an atom") };
+                Self(Brain::new(*seed, *temper))
             }
 
             fn events(&self, all: &mut Vec<Vec<Event>>) {
@@ -302,5 +302,7 @@ macro_rules! net_ports {
         }
     )*};
 }
+
+pub(super) use net_ports;
 
 net_ports!([] Sub, [A: AtomPorts] Trio<A>);

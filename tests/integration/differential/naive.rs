@@ -32,8 +32,8 @@ impl Processor {
     /// `kind` is `None` for a Parallel coordinator, and `Parallel` for one made Classic.
     fn new(spec: &Spec, classic: bool) -> Self {
         match spec {
-            &Spec::Atom { seed, external_first } => {
-                let brain = Brain::new(seed);
+            &Spec::Atom { seed, external_first, temper } => {
+                let brain = Brain::new(seed, temper);
                 let next = brain.time_advance();
                 Self::Simulator { brain, external_first, last: 0.0, next, fires: false }
             }
@@ -144,9 +144,12 @@ fn route(
     leaving: &mut Vec<Letter>,
 ) {
     for (number, link) in links.iter().enumerate().filter(|(_, link)| link.from == from) {
-        for letter in
-            letters.iter().filter(|l| l.port == link.port && l.message.0 == link.from_index)
-        {
+        for letter in letters.iter().filter(|letter| letter.port == link.port) {
+            let to = match letter.message.0 {
+                index if link.among == 0 && index == link.from_index => link.to,
+                index if index < link.among => link.to.map(|first| first + index),
+                _ => continue,
+            };
             let value = match (link.change, letter.message.1) {
                 (Change::KeepEven, value) if value % 2 == 1 => continue,
                 (Change::AddOne, value) => value.wrapping_add(1),
@@ -155,7 +158,7 @@ fn route(
             let mut rank = letter.rank.clone();
             rank.1.push(number);
             let letter = Letter { rank, port: 0, message: (link.to_index, value) };
-            link.to.map_or(&mut *leaving, |child| &mut bags[child]).push(letter);
+            to.map_or(&mut *leaving, |child| &mut bags[child]).push(letter);
         }
     }
 }

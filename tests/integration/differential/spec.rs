@@ -3,12 +3,15 @@
 use devs_core::Stream;
 use devs_core::prelude::*;
 
+use super::brain::Temper;
+
 #[derive(Clone)]
 pub enum Spec {
     /// With `external_first`, the confluent transition is `external`, then `internal`.
     Atom {
         seed: u64,
         external_first: bool,
+        temper: Temper,
     },
     Net {
         kind: Kind,
@@ -35,6 +38,9 @@ pub struct Link {
     pub to: Option<usize>,
     pub to_index: usize,
     pub change: Change,
+    /// Unless it is zero, the link is addressed: it takes every index below this, to the child that
+    /// many places after `to`.
+    pub among: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +68,7 @@ impl Spec {
 }
 
 fn atom(rng: &mut Stream, external_first: bool) -> Spec {
-    Spec::Atom { seed: rng.random(), external_first }
+    Spec::Atom { seed: rng.random(), external_first, temper: Temper::default() }
 }
 
 /// Plain atomics, then wrapped networks, then one atomic with a confluent transition of its own.
@@ -102,6 +108,7 @@ pub fn wrapped(inner: Spec) -> Spec {
         to,
         to_index: index,
         change: Change::None,
+        among: 0,
     };
     let links = (0..2).flat_map(|index| [pass(None, Some(0), index), pass(Some(0), None, index)]);
     Spec::Net { kind: Kind::Parallel, children: vec![inner], links: links.collect() }
@@ -124,7 +131,7 @@ fn links(rng: &mut Stream, children: &[Spec]) -> Vec<Link> {
             .is_some_and(|from| matches!(children[from], Spec::Atom { external_first: false, .. }));
         let port = if has_two_ports { rng.random_range(0..2) } else { 0 };
         let (from_index, to_index) = (rng.random_range(0..2), rng.random_range(0..2));
-        let link = Link { from, port, from_index, to, to_index, change: Change::None };
+        let link = Link { from, port, from_index, to, to_index, change: Change::None, among: 0 };
         if from != to && !links.contains(&link) {
             links.push(link);
         }

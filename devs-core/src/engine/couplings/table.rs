@@ -279,3 +279,42 @@ impl Targets {
         self.rest.is_empty()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::Stream;
+
+    #[test]
+    fn every_layout_gives_back_its_links() {
+        let rng = &mut Stream::new(0, 0, "tables");
+        let mut layouts = [0; 4];
+        for _ in 0..150 {
+            let mut pick = |choices: &[u32]| choices[rng.random_range(0..choices.len())];
+            let [sources, step, indices] =
+                [&[1, 40, 1_500][..], &[1, 1, 2, 90], &[1, 3]].map(&mut pick);
+            let [fan, spread, regular] = [&[1, 1, 3][..], &[1, 4, 5_000], &[0, 20]].map(&mut pick);
+            let mut links = Vec::new();
+            for (source, index) in (0..sources).flat_map(|s| (0..indices).map(move |i| (s, i))) {
+                let (element, is_regular) = (7 + source * step, source < regular);
+                for turn in 0..if is_regular { 1 } else { rng.random_range(0..=fan) } {
+                    let offset = if is_regular { 0 } else { rng.random_range(0..spread) };
+                    links.push([element, index, element - 5 + offset, turn]);
+                }
+            }
+            let table = Table::new(&links);
+            assert_eq!(table.links(), links);
+            assert!(table.target(Some(6), Some(0)).is_none());
+            let sizes = [
+                table.shift.len as usize,
+                table.rows.len(),
+                table.patterns.len(),
+                table.keys.len(),
+            ];
+            (0..4).for_each(|layout| layouts[layout] += usize::from(sizes[layout] > 0));
+        }
+        assert!(!layouts.contains(&0), "{layouts:?}");
+    }
+}

@@ -1,0 +1,142 @@
+//! A run is the same whichever kind of round makes it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use devs_core::prelude::*;
+use devs_core::{Observer, Snapshot, Stream, Transition};
+
+type Diary = Rc<RefCell<Vec<usize>>>;
+
+/// Notes each of its transitions in a diary that all share.
+#[atomic(inputs(poke: ()), outputs(poke: [()]), random)]
+struct Gossip {
+    number: usize,
+    hearers: [usize; 3],
+    diary: Diary,
+}
+
+impl Atomic for Gossip {
+    fn time_advance(&self, cx: &mut Context<Self>) -> f64 {
+        cx.rng().random()
+    }
+
+    fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
+        out.poke.extend(self.hearers[..self.number % 4].iter().map(|&hearer| (hearer, ())));
+    }
+
+    fn internal(&mut self, _: &mut Context<Self>) {
+        self.diary.borrow_mut().push(self.number);
+    }
+
+    fn external(&mut self, _: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
+        self.diary.borrow_mut().push(self.number);
+        Schedule::Keep
+    }
+}
+
+coupled! {
+    struct Street { first: Gossip, houses: Vec<Gossip>, last: Gossip }
+    inputs { poke: () }
+    outputs { poke: [()] }
+    couplings {
+        self.poke -> last.poke, first.poke;
+        first.poke[_] -> houses[_].poke;
+        houses[..].poke[_] -> houses[_].poke;
+        houses[..].poke[..] -> last.poke, first.poke;
+        houses[1].poke[_] -> self.poke[_];
+        last.poke[_] -> houses[_].poke;
+    }
+}
+
+coupled! {
+    struct Town { streets: Vec<Street> }
+    couplings {
+        for i in 0..streets.len() {
+            streets[i].poke[..] -> streets[(i + 1) % streets.len()].poke;
+        }
+    }
+}
+
+#[derive(Default)]
+struct Paths(Vec<String>);
+
+impl Observer<f64> for Paths {
+    fn after(&mut self, model: &Snapshot<'_, f64>, _: Transition) {
+        self.0.push(model.path().into());
+    }
+}
+
+fn town(observer: Option<Paths>) -> (Simulator<Town, Option<Paths>>, Diary) {
+    let (diary, mut rng, mut numbers) = (Diary::default(), Stream::new(0, 0, "town"), 0..);
+    let mut gossip = || Gossip {
+        number: numbers.next().unwrap(),
+        hearers: [(); 3].map(|()| rng.random_range(0..4)),
+        diary: diary.clone(),
+    };
+    let street =
+        |_| Street { first: gossip(), houses: (0..4).map(|_| gossip()).collect(), last: gossip() };
+    let town = Town { streets: (0..3).map(street).collect() };
+    (Simulator::builder(town).observer(observer).build().unwrap(), diary)
+}
+
+#[test]
+fn models_that_share_state_see_the_same_order_with_and_without_an_observer() {
+    let [unobserved, observed] = [None, Some(Paths::default())].map(|observer| {
+        let (mut sim, diary) = town(observer);
+        sim.run_until(20.0).unwrap();
+        diary.take()
+    });
+    assert!(observed.len() > 1_000);
+    assert_eq!(unobserved, observed);
+}
+
+#[test]
+fn an_absent_observer_can_be_put_in_later() {
+    let ((mut early, _), (mut late, _)) = (town(Some(Paths::default())), town(None));
+    for sim in [&mut early, &mut late] {
+        sim.run_until(5.0).unwrap();
+        *sim.observer_mut() = Some(Paths::default());
+        sim.run_until(6.0).unwrap();
+    }
+    let [early, late] = [early, late].map(|sim| sim.into_parts().1.unwrap().0);
+    assert!(!late.is_empty() && late == early);
+}
+
+#[test]
+fn input_can_come_between_two_ticks_of_many_clocks() {
+    #[atomic(inputs(restart: ()))]
+    #[derive(Clone)]
+    struct Clock(Vec<f64>);
+
+    impl Atomic for Clock {
+        fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+            1.0
+        }
+
+        fn internal(&mut self, cx: &mut Context<Self>) {
+            self.0.push(cx.now());
+        }
+
+        fn external(&mut self, _: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+            self.0.push(-cx.remaining());
+            Schedule::Reset
+        }
+    }
+
+    coupled! {
+        struct Shop { clocks: Vec<Clock> }
+        inputs { restart: [()] }
+        couplings { self.restart[_] -> clocks[_].restart; }
+    }
+    let mut sim = Simulator::new(Shop { clocks: vec![Clock(Vec::new()); 200] }).unwrap();
+    sim.inject(2.25, |input| input.restart.send(70, ())).unwrap();
+    sim.inspect(|clock| assert_eq!((clock.last_time(), clock.next_time()), (2.0, 3.0)));
+    sim.run_until(4.0).unwrap();
+    for (number, clock) in sim.model().clocks.iter().enumerate() {
+        assert_eq!(
+            clock.0,
+            if number == 70 { [1.0, 2.0, -0.75, 3.25] } else { [1.0, 2.0, 3.0, 4.0] }
+        );
+    }
+}
