@@ -6,7 +6,7 @@ use devs_core::{Message, Observer, Snapshot, Time, Transition};
 
 use super::DtMode;
 use crate::study::simulation::Simulation;
-use crate::text::{compact, printable, rounded};
+use crate::text::{compact, padding, printable, rounded};
 
 pub(super) fn number(value: f64) -> String {
     compact(rounded(value, 10))
@@ -141,8 +141,8 @@ fn render(lines: &[Line], mode: DtMode) -> String {
     let mut out = String::new();
     for Line { verb, path, text, times } in lines {
         let _ = match path.as_str() {
-            "" => write!(out, "  {:>1$} {text}", "->", verb_width + path_width + 1),
-            _ => write!(out, "  {verb:verb_width$}{path:path_width$}  {text}"),
+            "" => write!(out, "  {}-> {text}", padding("->", verb_width + path_width + 1)),
+            _ => write!(out, "  {verb:verb_width$}{path}{}  {text}", padding(path, path_width)),
         };
         if let Some(times) = times {
             let (name, time) = match mode {
@@ -161,4 +161,23 @@ const VERB_WIDTH: usize = "confluent ".len();
 /// A line for a message on one of the top model's own ports.
 pub(super) fn boundary(side: &str, message: &Message<'_>) -> String {
     format!("  {side:VERB_WIDTH$}{}\n", message_text(message))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{DtMode, Line, render};
+
+    #[test]
+    fn states_line_up_after_a_path_too_long_for_a_format_width() {
+        let line = |verb: &str, path: &str| Line {
+            verb: verb.into(),
+            path: path.into(),
+            text: "#".into(),
+            times: None,
+        };
+        let lines = [line("internal", &"a".repeat(70_000)), line("", ""), line("stays", "b")];
+        let text = render(&lines, DtMode::Elapsed);
+        let columns: Vec<_> = text.lines().map(|line| line.find('#')).collect();
+        assert_eq!(columns, [Some("  internal  ".len() + 70_000 + 2); 3]);
+    }
 }
