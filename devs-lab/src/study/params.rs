@@ -1,6 +1,6 @@
 //! Declared parameters, their values, and the scenarios that these span.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::fmt::{self, Display};
 use std::marker::PhantomData;
 use std::str::FromStr;
@@ -76,24 +76,13 @@ impl Params {
     where
         T: FromStr<Err: Display> + Display + Clone + Send + Sync + 'static,
     {
-        let described = describe_literal::<T>();
-        let literal = described.is_some();
-        let wrap = move |value: T| Value {
-            text: value.to_string().into(),
-            literal,
-            data: Arc::new(value),
-        };
-        let values: Vec<_> = values.into_iter().map(wrap).collect();
-        let takes = described.unwrap_or_else(|| match values.first() {
-            Some(value) => format!("a value such as `{}`", value.text),
-            None => "a value".to_owned(),
-        });
-        let parse = move |text: &str| match text.parse().map(wrap) {
-            Ok(value) if literal && &*value.text == "NaN" => Err("not a number".to_owned()),
-            Ok(value) => Ok(value),
-            Err(error) => Err(error.to_string()),
-        };
-        self.declare(name, help, takes, values, Arc::new(parse))
+        let wrap = |value: T| Value::new(&value.to_string(), Arc::new(value));
+        let parse = move |text: &str| text.parse().map(wrap).map_err(|error| error.to_string());
+        let mut defaults = Vec::new();
+        for value in values {
+            defaults.push(wrap(value));
+        }
+        Param::new(self.declare_typed(name, help, TypeId::of::<T>(), defaults, Box::new(parse)))
     }
 
     /// Declares a parameter that takes one of several labelled values of any type. The first is
@@ -104,10 +93,38 @@ impl Params {
         help: &str,
         choices: impl IntoIterator<Item = (&'a str, T)>,
     ) -> Param<T> {
-        let choices: Vec<_> = choices
-            .into_iter()
-            .map(|(label, data)| Value { text: label.into(), literal: false, data: Arc::new(data) })
-            .collect();
+        let mut labelled = Vec::new();
+        for (label, data) in choices {
+            labelled.push(Value::new(label, Arc::new(data)));
+        }
+        Param::new(self.declare_choice(name, help, labelled))
+    }
+
+    // `add` and `choice` are compiled in the user's crate for each type, and these are not.
+
+    fn declare_typed(
+        &mut self,
+        name: &str,
+        help: &str,
+        of: TypeId,
+        mut values: Vec<Value>,
+        parse: Box<Parser>,
+    ) -> u64 {
+        let described = describe_literal(of);
+        let literal = described.is_some();
+        values.iter_mut().for_each(|value| value.literal = literal);
+        let takes = described.unwrap_or_else(|| match values.first() {
+            Some(value) => format!("a value such as `{}`", value.text),
+            None => "a value".to_owned(),
+        });
+        let parse = move |text: &str| match parse(text)? {
+            value if literal && &*value.text == "NaN" => Err("not a number".to_owned()),
+            value => Ok(Value { literal, ..value }),
+        };
+        self.declare(name, help, takes, values, Arc::new(parse))
+    }
+
+    fn declare_choice(&mut self, name: &str, help: &str, choices: Vec<Value>) -> u64 {
         let takes = format!("one of {}", quoted_list(choices.iter().map(|value| &value.text)));
         let default = choices.first().cloned().into_iter().collect();
         let parse = move |text: &str| {
@@ -117,19 +134,20 @@ impl Params {
         self.declare(name, help, takes, default, Arc::new(parse))
     }
 
-    fn declare<T>(
+    /// Returns the parameter's `id`.
+    fn declare(
         &mut self,
         name: &str,
         help: &str,
         takes: String,
         values: Vec<Value>,
         parse: Arc<Parser>,
-    ) -> Param<T> {
+    ) -> u64 {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         let (name, help) = (name.into(), help.to_owned());
         self.declared.push(Declared { id, name, help, takes, values, parse });
-        Param { id, value: PhantomData }
+        id
     }
 
     pub(crate) fn declared(&self) -> &[Declared] {
@@ -210,6 +228,18 @@ impl Params {
     }
 }
 
+impl<T> Param<T> {
+    fn new(id: u64) -> Self {
+        Self { id, value: PhantomData }
+    }
+}
+
+impl Value {
+    fn new(text: &str, data: Arc<dyn Any + Send + Sync>) -> Self {
+        Self { text: text.into(), literal: false, data }
+    }
+}
+
 impl Declared {
     pub(crate) fn parse(&self, text: &str) -> Result<Value, StudyError> {
         (self.parse)(text).map_err(|cause| {
@@ -226,11 +256,11 @@ impl Declared {
 }
 
 /// Says in words what a built-in number or `bool` can be; `None` for any other type.
-fn describe_literal<T: 'static>() -> Option<String> {
-    let is = |other| std::any::TypeId::of::<T>() == other;
+fn describe_literal(of: TypeId) -> Option<String> {
+    let is = |other| of == other;
     macro_rules! whole_numbers {
         ($($int:ty)*) => {$(
-            if is(std::any::TypeId::of::<$int>()) {
+            if is(TypeId::of::<$int>()) {
                 return Some(match (<$int>::MIN, <$int>::BITS) {
                     (0, 32..) => "a whole number, 0 or more".to_owned(),
                     (_, 32..) => "a whole number".to_owned(),
@@ -240,10 +270,10 @@ fn describe_literal<T: 'static>() -> Option<String> {
         )*};
     }
     whole_numbers!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
-    if is(std::any::TypeId::of::<f64>()) || is(std::any::TypeId::of::<f32>()) {
+    if is(TypeId::of::<f64>()) || is(TypeId::of::<f32>()) {
         return Some("a number".to_owned());
     }
-    is(std::any::TypeId::of::<bool>()).then(|| "`true` or `false`".to_owned())
+    is(TypeId::of::<bool>()).then(|| "`true` or `false`".to_owned())
 }
 
 /// A value for every parameter: what makes one scenario.

@@ -103,3 +103,37 @@ fn assert_has(text: impl ToString, part: &str) {
     let text = text.to_string();
     assert!(text.contains(part), "no `{part}` in:\n{text}");
 }
+
+#[test]
+fn a_model_may_borrow() {
+    #[atomic]
+    struct Reader<'a> {
+        words: &'a [&'a str],
+    }
+
+    impl Atomic for Reader<'_> {
+        fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+            if self.words.is_empty() { f64::INFINITY } else { 1.0 }
+        }
+
+        fn internal(&mut self, _: &mut Context<Self>) {
+            self.words = &self.words[1..];
+        }
+    }
+
+    // It compiles only if no tool asks for a `'static` model.
+    fn words_left<'a>(until: f64, _: &'a ()) -> (f64, &'a [&'a str]) {
+        let study = Study::<Reader<'a>>::new(
+            Params::new(),
+            |_| Ok(Reader { words: &["one", "two", "three"] }),
+            |reader, _, metrics| metrics.record("left", reader.words.len()),
+        );
+        let study = study.until(until);
+        let left = study.run().unwrap().scenarios()[0].metric("left").unwrap().mean();
+        let mut console = Console::new(study).unwrap().output(io::sink());
+        console.run().unwrap();
+        (left, console.model().words)
+    }
+
+    assert_eq!(words_left(2.5, &()), (1.0, &["three"][..]));
+}
