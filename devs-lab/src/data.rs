@@ -169,9 +169,13 @@ impl Csv {
     /// If the file cannot be read, lacks the column or has no rows; if a cell is empty, ambiguous
     /// or not a finite number; or if a row is a summary of the others.
     pub fn numbers(&self, column: &str) -> Result<Vec<f64>, DataError> {
-        let table = self.table(column, Purpose::Sample)?;
+        let table = Table::survey(self, column)?.admit()?;
+        let mut numbers = summary::check(&table, Purpose::Sample)?;
+        if numbers.len() as u64 == table.rows {
+            return Ok(numbers);
+        }
+        numbers.clear();
         let mut records = table.records();
-        let mut numbers = Vec::new();
         while let Some(record) = records.next()? {
             numbers.push(table.number(record, table.key_column)?);
         }
@@ -193,12 +197,12 @@ impl Csv {
         time_column: &str,
         message: impl Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync + 'static,
     ) -> Result<Replay<M, T>, DataError> {
-        Replay::new(self.table(time_column, Purpose::Replay)?, message)
+        Replay::new(self.table_to_replay(time_column)?, message)
     }
 
-    fn table(&self, column: &str, purpose: Purpose) -> Result<Table, DataError> {
+    fn table_to_replay(&self, column: &str) -> Result<Table, DataError> {
         let table = Table::survey(self, column)?.admit()?;
-        summary::check(&table, purpose)?;
+        summary::check(&table, Purpose::Replay)?;
         Ok(table)
     }
 }

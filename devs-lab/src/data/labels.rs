@@ -37,6 +37,7 @@ const MEANS: [&str; 9] = [
     "среднее",
     "平均",
 ];
+const EXTREMES: [&str; 2] = ["min", "max"];
 const OTHER_FIGURES: [&str; 8] =
     ["median", "minimum", "maximum", "count", "stdev", "std dev", "standard deviation", "variance"];
 
@@ -55,19 +56,51 @@ impl Word {
     /// The first word for a summary in any cell of a row.
     pub(super) fn of(record: &Record) -> Option<Self> {
         (0..record.len()).find_map(|column| {
+            // Bytes split faster than characters, and most cells end here.
+            let is_gap = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
+            if !record.bytes(column).split(is_gap).any(may_be_listed) {
+                return None;
+            }
             let cell = record.cell(column);
             let mut words = cell.split(|c: char| !c.is_alphabetic()).filter(|w| !w.is_empty());
             words.find_map(|word| match word {
                 _ if is_among(word, &SUMS) || is_among(word, &SUBTOTALS) => Some(Self::Sum),
                 _ if is_among(word, &MEANS) => Some(Self::Mean),
-                _ => is_among(&cell, &["min", "max"]).then_some(Self::Extreme),
+                _ => is_among(&cell, &EXTREMES).then_some(Self::Extreme),
             })
         })
     }
 }
 
+/// A bit for the length of each listed word, by the low bits of its first byte, which case leaves
+/// alone in ASCII.
+const SHAPES: [u32; 32] = {
+    let lists: [&[&str]; 5] = [&SUBTOTALS, &SUMS, &MEANS, &EXTREMES, &OTHER_FIGURES];
+    let (mut shapes, mut list) = ([0; 32], 0);
+    while list < lists.len() {
+        let mut words = lists[list];
+        while let [word, rest @ ..] = words {
+            shapes[word.as_bytes()[0] as usize % 32] |= 1 << word.len();
+            words = rest;
+        }
+        list += 1;
+    }
+    shapes
+};
+
+/// Rules out most words at a glance, since every word of a file is asked about.
+fn may_be_listed(word: &[u8]) -> bool {
+    let Some(&first) = word.first() else { return false };
+    let lengths = SHAPES[usize::from(first) % 32];
+    (word.len() < 32 && lengths & (1 << word.len()) != 0) || !word.is_ascii()
+}
+
+fn bare(text: &str) -> &str {
+    text.trim_matches([':', '.', '*', ' '])
+}
+
 fn is_among(text: &str, words: &[&str]) -> bool {
-    let text = text.trim_matches([':', '.', '*', ' ']);
+    let text = bare(text);
     match text.is_ascii() {
         true => words.iter().any(|word| word.eq_ignore_ascii_case(text)),
         false => words.contains(&&*text.to_lowercase()),
@@ -111,9 +144,10 @@ impl Labels {
                 continue;
             }
             *filled += 1;
-            *numeric += u64::from(starts_as_number(&cell));
-            has_words |= cell.contains(char::is_alphabetic);
-            if !starts_as_number(&cell) {
+            let is_numeric = starts_as_number(&cell);
+            *numeric += u64::from(is_numeric);
+            has_words = has_words || cell.contains(char::is_alphabetic);
+            if !is_numeric && may_be_listed(bare(&cell).as_bytes()) {
                 let is_sum = is_among(&cell, &SUMS);
                 total = total.or(place.filter(|_| is_sum));
                 self.subtotal = self.subtotal.or(place.filter(|_| is_among(&cell, &SUBTOTALS)));

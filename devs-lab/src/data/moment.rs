@@ -85,8 +85,13 @@ pub(super) fn clock(text: &str) -> Option<i128> {
     if parts.next().is_some() || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
-    let nanos = integer(&format!("{fraction:0<9.9}"))?;
-    let hours = match suffix.to_ascii_lowercase().replace('.', "").as_str() {
+    let nanos = fraction
+        .bytes()
+        .chain([b'0'; 9])
+        .take(9)
+        .fold(0, |nanos, digit| 10 * nanos + i128::from(digit - b'0'));
+    let half: String = suffix.chars().filter(|&c| c != '.').collect();
+    let hours = match half.to_ascii_lowercase().as_str() {
         "" => hours,
         "am" if (1..=12).contains(&hours) => hours % 12,
         "pm" if (1..=12).contains(&hours) => hours % 12 + 12,

@@ -32,14 +32,23 @@ pub(super) enum Number {
 
 impl Number {
     pub(super) fn parse(cell: &str) -> Option<Self> {
-        // Most cells are bare digits, perhaps with a point that can group no thousands.
+        // Most cells are bare digits, perhaps with a point.
         let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         let value = || cell.parse().ok().filter(|value: &f64| value.is_finite());
-        match cell.split_once('.') {
-            None if is_digits(cell) => return value().map(Self::Plain),
-            Some((whole, rest)) if is_digits(whole) && is_digits(rest) && rest.len() != 3 => {
-                return value().map(|value| Self::Marked(value, DecimalMark::Point));
+        let (whole, rest) = cell.split_at(cell.bytes().take_while(u8::is_ascii_digit).count());
+        match rest.strip_prefix('.') {
+            None if rest.is_empty() => return value().map(Self::Plain),
+            Some(rest) if is_digits(rest) => {
+                let may_group =
+                    rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
+                if !may_group {
+                    return value().map(|value| Self::Marked(value, DecimalMark::Point));
+                }
+                let comma = 1_000 * whole.parse::<u32>().ok()? + rest.parse::<u32>().ok()?;
+                return Some(Self::Ambiguous { point: value()?, comma: comma.into() });
             }
+            // Most others are times.
+            _ if cell.contains(':') => return None,
             _ => {}
         }
         match (read(cell, '.', ','), read(cell, ',', '.')) {

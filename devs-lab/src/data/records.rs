@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Read};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, SHIFT_JIS, WINDOWS_1252};
@@ -47,6 +47,8 @@ pub(super) struct Record {
     pub(super) line: u64,
     bytes: Vec<u8>,
     ends: Vec<usize>,
+    /// A copy of `bytes` if all are ASCII, which spares each look at a cell its checks; or empty.
+    ascii: String,
 }
 
 impl Record {
@@ -56,15 +58,27 @@ impl Record {
 
     /// A cell as saved. Those that a short row leaves out are empty.
     pub(super) fn bytes(&self, column: usize) -> &[u8] {
+        &self.bytes[self.range(column)]
+    }
+
+    fn range(&self, column: usize) -> Range<usize> {
         match column {
-            _ if column >= self.len() => &[],
-            0 => &self.bytes[..self.ends[0]],
-            _ => &self.bytes[self.ends[column - 1]..self.ends[column]],
+            _ if column >= self.len() => 0..0,
+            0 => 0..self.ends[0],
+            _ => self.ends[column - 1]..self.ends[column],
         }
     }
 
     /// A trimmed cell, good for numbers and messages: code pages agree on digits and punctuation.
+    #[inline]
     pub(super) fn cell(&self, column: usize) -> Cow<'_, str> {
+        match self.ascii.get(self.range(column)) {
+            Some(text) => trim(text).into(),
+            None => self.decoded(column),
+        }
+    }
+
+    fn decoded(&self, column: usize) -> Cow<'_, str> {
         let bytes = self.bytes(column);
         match str::from_utf8(bytes) {
             Ok(text) if text.is_ascii() => trim(text).into(),
@@ -95,11 +109,16 @@ fn narrowed(cell: &str) -> Cow<'_, str> {
 }
 
 /// Strips padding.
+#[inline]
 pub(super) fn trim(cell: &str) -> &str {
     let is_bare = |byte: Option<u8>| byte.is_none_or(|byte| byte.is_ascii_graphic());
     if is_bare(cell.bytes().next()) && is_bare(cell.bytes().next_back()) {
         return cell;
     }
+    trim_padded(cell)
+}
+
+fn trim_padded(cell: &str) -> &str {
     cell.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
     })
@@ -127,7 +146,40 @@ struct Splitter {
 }
 
 impl Splitter {
+    /// Adds bytes to the row, and returns how many if that has ended it.
+    fn take_all(
+        &mut self,
+        bytes: &[u8],
+        record: &mut Record,
+        lines: &mut LineCounter,
+    ) -> Option<usize> {
+        let mut taken = 0;
+        loop {
+            // Most bytes only join their cell, and are copied in runs.
+            let rest = &bytes[taken..];
+            let run = match self.place {
+                Place::Bare if self.dialect.pairs.is_none() => {
+                    let separator = self.dialect.separator;
+                    // Tabs and line ends are below the space.
+                    rest.iter().position(|&byte| byte < b' ' || byte == b'"' || byte == separator)
+                }
+                Place::Quoted => rest.iter().position(|&byte| byte < b' ' || byte == b'"'),
+                _ => Some(0),
+            };
+            let run = &rest[..run.unwrap_or(rest.len())];
+            record.bytes.extend_from_slice(run);
+            lines.previous = run.last().copied().unwrap_or(lines.previous);
+            let byte = *rest.get(run.len())?;
+            taken += run.len() + 1;
+            lines.count(byte);
+            if self.take(byte, record) {
+                return Some(taken);
+            }
+        }
+    }
+
     /// Adds a byte to the row, and returns whether it was the last.
+    #[inline(always)]
     fn take(&mut self, byte: u8, record: &mut Record) -> bool {
         let ends_line = matches!(byte, b'\r' | b'\n');
         match (self.place, byte) {
@@ -223,6 +275,7 @@ impl Records {
         record.line = self.lines.ended + 1;
         record.bytes.clear();
         record.ends.clear();
+        record.ascii.clear();
         let mut splitter = Splitter {
             dialect: self.dialect,
             place: Place::Bare,
@@ -241,11 +294,8 @@ impl Records {
                     _ => return Err("a quote opens here and is never closed".into()),
                 }
             }
-            let end = buffered.iter().position(|&byte| {
-                self.lines.count(byte);
-                splitter.take(byte, record)
-            });
-            let read = end.map_or(buffered.len(), |end| end + 1);
+            let end = splitter.take_all(buffered, record, &mut self.lines);
+            let read = end.unwrap_or(buffered.len());
             self.input.consume(read);
             length += read;
             if length > MAX_ROW_BYTES {
@@ -266,6 +316,9 @@ impl Records {
             return Err(
                 "the text is in ISO-2022-JP; say so with `encoding(\"iso-2022-jp\")`".into()
             );
+        }
+        if record.bytes.is_ascii() {
+            record.ascii += str::from_utf8(&record.bytes)?;
         }
         Ok(true)
     }

@@ -13,7 +13,8 @@ pub(super) struct Span {
 
 impl Span {
     pub(super) fn parse(text: &str) -> Option<Self> {
-        let (first, second) = text.split_once(['-', '–', '—', '~']).or(text.split_once(" to "))?;
+        let (first, second) =
+            text.split_once(['-', '–', '—', '~']).or_else(|| text.split_once(" to "))?;
         let (start, end) = (clock(first.trim())?, clock(second.trim())?);
         let has_half = |text: &str| text.contains(char::is_alphabetic);
         let is_bare_offset = text[first.len()..].starts_with('-')

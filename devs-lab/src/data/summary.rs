@@ -27,9 +27,11 @@ pub(super) enum Purpose {
 }
 
 /// Refuses a table whose rows include a summary.
-pub(super) fn check(table: &Table, purpose: Purpose) -> Result<(), DataError> {
+/// Returns the figures of a sample that it came by, which saves a pass if every row has one.
+pub(super) fn check(table: &Table, purpose: Purpose) -> Result<Vec<f64>, DataError> {
+    let mut sample = Vec::new();
     if table.csv.all_rows_are_data {
-        return Ok(());
+        return Ok(sample);
     }
     if let Some((line, column)) = table.labels.certain() {
         let mut records = table.records();
@@ -46,7 +48,12 @@ pub(super) fn check(table: &Table, purpose: Purpose) -> Result<(), DataError> {
     let mut searches: Vec<_> = columns.map(|column| Search::new(table, column, purpose)).collect();
     let mut records = table.records();
     while let Some(record) = records.next()? {
-        searches.iter_mut().for_each(|search| search.add_up(record));
+        for search in &mut searches {
+            if let Some(figure) = table.figure(record, search.column) {
+                search.add_up(figure);
+                sample.extend((purpose == Purpose::Sample).then_some(figure));
+            }
+        }
     }
     searches.retain(Search::may_find_any);
     let mut records = table.records();
@@ -56,7 +63,8 @@ pub(super) fn check(table: &Table, purpose: Purpose) -> Result<(), DataError> {
         let marks = Marks::of(table, record);
         searches.iter_mut().try_for_each(|search| search.examine(record, marks))?;
     }
-    searches.into_iter().try_for_each(Search::finish)
+    searches.into_iter().try_for_each(Search::finish)?;
+    Ok(sample)
 }
 
 /// What sets a row apart, other than its figure.
@@ -141,8 +149,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn add_up(&mut self, record: &Record) {
-        let Some(figure) = self.table.figure(record, self.column) else { return };
+    fn add_up(&mut self, figure: f64) {
         self.whole = self.whole.plus(figure);
         for ((extreme, count), sign) in self.extremes.iter_mut().zip([-1.0, 1.0]) {
             if sign * figure > sign * *extreme {
