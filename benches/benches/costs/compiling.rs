@@ -1,40 +1,15 @@
-//! The costs that take a compiler to measure, in a scratch crate with cargo's default profiles.
+//! The kernel's costs that take a compiler to measure.
 
 use std::fmt::Write;
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use devs_benches::timing::median;
 
-struct Scratch(PathBuf);
+use crate::scratch::{Scratch, this_checkout};
 
-impl Scratch {
-    fn new() -> Self {
-        let (folder, benches) =
-            (Path::new(env!("CARGO_TARGET_TMPDIR")).join("costs"), env!("CARGO_MANIFEST_DIR"));
-        let core = Path::new(benches).with_file_name("devs-core");
-        let manifest = format!(
-            "[package]\nname = 'scratch'\nedition = '2024'\n[workspace]\n[dependencies]\n\
-             devs-benches = {{ path = {benches:?} }}\ndevs-core = {{ path = {core:?} }}\n"
-        );
-        fs::create_dir_all(folder.join("src")).expect("the target folder is writable");
-        fs::write(folder.join("Cargo.toml"), manifest).expect("the target folder is writable");
-        Self(folder)
-    }
-
-    /// Makes `source` the program, runs cargo on it, and returns what that printed.
-    fn cargo(&self, source: &str, arguments: &[&str]) -> String {
-        fs::write(self.0.join("src/main.rs"), source).expect("the target folder is writable");
-        let output = Command::new(env!("CARGO"))
-            .args(arguments)
-            .current_dir(&self.0)
-            .output()
-            .expect("cargo starts");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8_lossy(&output.stdout).into_owned()
-    }
+fn kernel_crate() -> Scratch {
+    let packages = [("devs-benches", "benches"), ("devs-core", "devs-core")];
+    Scratch::new("kernel", this_checkout(), &packages)
 }
 
 /// A program with this many named stations, each coupled to the next two.
@@ -58,14 +33,12 @@ fn named_components(count: usize) -> String {
 }
 
 pub fn release_builds(sizes: [usize; 2]) -> [Duration; 2] {
-    let scratch = Scratch::new();
+    let scratch = kernel_crate();
     scratch.cargo("fn main() {}", &["build", "--release"]);
     let mut samples = [Vec::new(), Vec::new()];
     for _ in 0..3 {
         for (size, samples) in sizes.into_iter().zip(&mut samples) {
-            let (source, start) = (named_components(size), Instant::now());
-            scratch.cargo(&source, &["build", "--release"]);
-            samples.push(start.elapsed());
+            samples.push(scratch.rebuild(&named_components(size)).wall);
         }
     }
     samples.map(median)
@@ -81,7 +54,7 @@ pub fn debug_slowdowns() -> Vec<(&'static str, [f64; 2])> {
                 println!(\"{}\", timing::interleave(&workload, 3)[0].nanos_per_unit);
             }
         }";
-    let scratch = Scratch::new();
+    let scratch = kernel_crate();
     let profiles =
         [&["run"][..], &["run", "--config", "profile.dev.opt-level=1"], &["run", "--release"]];
     let [debug, optimized, release] = profiles.map(|arguments| -> Vec<f64> {

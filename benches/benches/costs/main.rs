@@ -1,6 +1,12 @@
 //! What nesting, idle components, size, compiling, threads and debug builds cost, as a table.
+//!
+//! Arguments choose among the `GROUPS` of rows; without any, all are measured.
 
 mod compiling;
+mod scratch;
+mod studies;
+
+use std::process::ExitCode;
 
 use devs_benches::timing::{Timing, interleave};
 use devs_benches::{Run, Workload, client_server, gpt, ring, simulate};
@@ -8,6 +14,17 @@ use devs_core::prelude::*;
 use devs_lab::{Metrics, Params, Study};
 
 const TURNS: usize = 11;
+
+const GROUPS: [(&str, fn()); 8] = [
+    ("shape", shape),
+    ("memory", memory),
+    ("building", building),
+    ("threads", threads),
+    ("wide-build", wide_build),
+    ("debug-kernel", debug_kernel),
+    ("rebuild", studies::rebuilds),
+    ("debug-study", studies::debug_runs),
+];
 
 fn pair(
     units: u64,
@@ -79,11 +96,15 @@ fn replications(threads: usize) -> Run {
     })
 }
 
-fn main() {
-    let row = |cost: &str, figure: String| println!("| {cost} | {figure} |");
-    let times = |ratio: f64| format!("{ratio:.2}×");
-    println!("| cost | measured |\n|---|--:|");
+fn row(cost: &str, figure: String) {
+    println!("| {cost} | {figure} |");
+}
 
+fn times(ratio: f64) -> String {
+    format!("{ratio:.2}×")
+}
+
+fn shape() {
     let nesting = pair(10_000_001, || gpt::nested(gpt::END), || gpt::flat(gpt::END));
     row(
         "`gpt` with its processor inside 16 coupled models, against flat",
@@ -97,30 +118,57 @@ fn main() {
         move || ring::beside_idle(1_000, end),
     );
     row("`ring` 8 beside 1,000,000 passive atomics, against beside 1,000", times(time_ratio(idle)));
+}
 
+fn memory() {
     row("allocations in steady state", allocations_in_steady_state().to_string());
     row(
         "engine memory for an atomic with one input and one output",
         format!("{:.0} bytes", bytes_per_atomic()),
     );
+}
 
+fn building() {
     let [large, small] =
         pair(0, || ring::ours::<false>(1_000_000, 0.0), || ring::ours::<false>(100_000, 0.0));
     row(
         "building a `ring` of 1,000,000, against 100,000",
         times(large.build.div_duration_f64(small.build)),
     );
+}
 
+fn threads() {
     let threads = pair(64, || replications(1), || replications(2));
     row("speed of replications on 2 threads, against 1", times(time_ratio(threads)));
+}
 
+fn wide_build() {
     let [large, small] = compiling::release_builds([200, 20]);
     let compile = format!("{} ({large:.1?})", times(large.div_duration_f64(small)));
     row("release build of 200 components and 400 couplings, against 20 and 40", compile);
+}
 
+fn debug_kernel() {
     for (workload, [debug, optimized]) in compiling::debug_slowdowns() {
         let cost =
             format!("`{workload}` in a debug build, and with `opt-level = 1`, against release");
         row(&cost, format!("{debug:.0}×, {optimized:.1}×"));
     }
+}
+
+fn main() -> ExitCode {
+    // Cargo adds `--bench`.
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let names = GROUPS.map(|(name, _)| name);
+    if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
+        eprintln!("there are no rows called `{unknown}`; choose among {}", names.join(", "));
+        return ExitCode::FAILURE;
+    }
+    println!("| cost | measured |\n|---|--:|");
+    for (name, measure) in GROUPS {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            measure();
+        }
+    }
+    ExitCode::SUCCESS
 }
