@@ -233,7 +233,7 @@ impl<M: Model> Console<M> {
     ///
     /// Ctrl-C pauses a run. For that a signal handler is installed, which ends the process when
     /// no console is running. A program that has set one with the `ctrlc` crate keeps that, and
-    /// can call [`Pauser::pause`](super::Pauser::pause) from it.
+    /// can call [`Pauser::pause`] from it.
     ///
     /// The exit code is 1 if the model failed under piped commands, or if something could not be
     /// read or written, and otherwise 0.

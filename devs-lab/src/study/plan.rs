@@ -108,7 +108,7 @@ impl<T: Time> Plan<T> {
     fn simulate(&self, recipe: &dyn Recipe<T>, task: Task) -> Result<Observed, BoxError> {
         let run = self.run_of(task.scenario, task.replication);
         let mut simulation = recipe.simulation();
-        simulation.start(&run)?;
+        self.start(&mut *simulation, &run)?;
         let Some(batches) = self.design.settings.batches else {
             simulation.run_until(self.until)?;
             return Ok(self.conclude(task.scenario, &run, &*simulation)?);
