@@ -53,12 +53,13 @@ impl<T> Bag<T> {
     /// The messages, by value. The bag is empty afterwards, however many are taken.
     #[inline(always)]
     pub fn drain(&mut self) -> impl ExactSizeIterator<Item = T> {
+        let left = self.len();
         let (only, spilled) = match mem::replace(&mut self.head, Head::Empty) {
             Head::Empty => (None, None),
             Head::One(only) => (Some(only), None),
             Head::Spilled => (None, self.spill.as_deref_mut()),
         };
-        Drain { only, spilled, taken: 0 }
+        Drain { only, spilled, taken: 0, left }
     }
 
     /// The earliest message.
@@ -119,6 +120,8 @@ struct Drain<'a, T> {
     only: Option<T>,
     spilled: Option<&'a mut Vec<T>>,
     taken: usize,
+    /// A count lets the optimizer see that a loop over one message is no loop.
+    left: usize,
 }
 
 impl<T> Iterator for Drain<'_, T> {
@@ -126,9 +129,10 @@ impl<T> Iterator for Drain<'_, T> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<T> {
+        self.left = self.left.checked_sub(1)?;
         let Some(spilled) = &mut self.spilled else { return self.only.take() };
         // Taking the first half moves the second into its place in reverse, ready to be popped.
-        let next = self.taken.min(spilled.len().checked_sub(1)?);
+        let next = self.taken.min(self.left);
         self.taken += 1;
         Some(spilled.swap_remove(next))
     }
@@ -151,8 +155,7 @@ impl<T> Iterator for Drain<'_, T> {
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.spilled.as_ref().map_or(self.only.is_some().into(), |all| all.len());
-        (len, Some(len))
+        (self.left, Some(self.left))
     }
 }
 

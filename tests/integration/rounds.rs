@@ -140,3 +140,24 @@ fn input_can_come_between_two_ticks_of_many_clocks() {
         );
     }
 }
+
+#[test]
+fn many_clocks_and_a_slower_one_fire_in_one_round_when_they_meet() {
+    #[atomic]
+    #[derive(Clone)]
+    struct Clock(f64);
+
+    impl Atomic for Clock {
+        fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+            self.0
+        }
+    }
+
+    coupled! {
+        struct Shop { quick: Vec<Clock>, slow: Clock }
+    }
+    let mut sim = Simulator::new(Shop { quick: vec![Clock(1.0); 200], slow: Clock(3.0) }).unwrap();
+    for time in 1..10 {
+        assert_eq!((sim.step(), sim.now()), (Ok(Stop::Stepped), f64::from(time)));
+    }
+}

@@ -112,7 +112,7 @@ impl Agenda {
     pub(crate) fn hold_back(&mut self) {
         for word in self.active.drain(..) {
             let firing = mem::take(&mut self.words[word as usize].firing);
-            members(word, firing).for_each(|id| self.waiting.insert(id));
+            self.waiting.insert_word(word as usize, firing);
         }
     }
 
@@ -156,6 +156,17 @@ impl Agenda {
         if !self.cohort.members.is_empty() {
             self.place_cohort();
         }
+        if self.waiting.len() == 1 && self.due.is_empty() {
+            self.end_waiting();
+        }
+    }
+
+    /// The last atomic that waits has nobody to be selected against, so it can have a lone round.
+    fn end_waiting(&mut self) {
+        if let Some(id) = self.waiting.first_from(0) {
+            self.waiting.remove(id);
+            insert(&mut self.words, &mut self.due, id);
+        }
     }
 
     /// Makes the cohort the due set if nothing comes before it or with it, and else queues it.
@@ -195,8 +206,13 @@ impl Agenda {
 }
 
 fn gather_tie(queue: &mut Queue, key: u64, words: &mut [Word], active: &mut Vec<u32>) {
-    queue.for_each_at(key, &mut |id| insert(words, active, id));
-    active.sort_unstable();
+    if let Some(firing) = queue.flat_set_at(key) {
+        words[0].firing = firing;
+        active.push(0);
+    } else {
+        queue.for_each_at(key, &mut |id| insert(words, active, id));
+        active.sort_unstable();
+    }
 }
 
 #[inline]

@@ -8,7 +8,7 @@ use devs_macros::inlined;
 use super::layered_set::LayeredSet;
 use super::queue::Queue;
 
-/// A round is dense if it fires this many words, or this many atomics of its first word.
+/// A round is dense if it fires this many words, or this many atomics of the first of several.
 const DENSE: usize = 8;
 
 /// Sixty-four atomics.
@@ -83,8 +83,12 @@ impl<'a> Cursor<'a> {
         cohort: &'a mut Cohort,
         waiting: &'a mut LayeredSet,
     ) -> Self {
-        let first_word = active.first().map_or(0, |&word| words[word as usize].firing);
-        let is_dense = active.len().max(first_word.count_ones() as usize) >= DENSE;
+        let is_dense = match active[..] {
+            [] | [_] => false,
+            [first, ..] => {
+                active.len().max(words[first as usize].firing.count_ones() as usize) >= DENSE
+            }
+        };
         // No later instant is equal to this one.
         cohort.key = now;
         let mut cursor = Self {

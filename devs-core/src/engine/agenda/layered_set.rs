@@ -25,18 +25,23 @@ impl LayeredSet {
         self.len == 0
     }
 
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
     #[inline]
     pub(crate) fn contains(&self, member: usize) -> bool {
         let word = self.layers.first().and_then(|layer| layer.get(member / 64));
         word.is_some_and(|word| word >> (member % 64) & 1 == 1)
     }
 
-    pub(crate) fn insert(&mut self, member: usize) {
-        self.len += usize::from(!self.contains(member));
-        let mut bit = member;
+    /// Adds the members of one word of 64.
+    pub(crate) fn insert_word(&mut self, mut word: usize, mut bits: u64) {
+        self.len += (bits & !self.layers[0][word]).count_ones() as usize;
         for layer in &mut self.layers {
-            layer[bit / 64] |= 1 << (bit % 64);
-            bit /= 64;
+            layer[word] |= bits;
+            (word, bits) = (word / 64, 1 << (word % 64));
         }
     }
 

@@ -190,10 +190,19 @@ impl Queue {
         self.finalists.keys == [self.never; FINALISTS]
     }
 
+    /// The atomics that have this key, in a model of at most eight.
+    pub(super) fn flat_set_at(&self, key: u64) -> Option<u64> {
+        let add = |set: u64, &other: &u64| 2 * set + u64::from(other == key);
+        (self.flat > 0).then(|| self.finalists.keys.iter().rev().fold(0, add))
+    }
+
     /// Calls `found` with every atomic that has the earliest key, `key`. All of them are about to
     /// plan again.
     pub(super) fn for_each_at(&mut self, key: u64, found: &mut impl FnMut(usize)) {
-        let count = (FINALISTS..2 * FINALISTS).map(|node| self.search(node, key, found)).sum();
+        let mut count = 0;
+        for (at, _) in self.finalists.keys.iter().enumerate().filter(|(_, other)| **other == key) {
+            count += self.search(FINALISTS + at, key, found);
+        }
         self.expect_changes(count);
     }
 

@@ -161,14 +161,6 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
         }
     }
 
-    fn assume_no_input(&mut self) {
-        let mut spare = Default::default();
-        self.inputs.swap_spare(&mut spare);
-        mem::forget(mem::take(&mut self.inputs));
-        self.inputs.swap_spare(&mut spare);
-        mem::forget(spare);
-    }
-
     fn fire<A: Active<Time = M::Time>>(
         &mut self,
         model: &mut M,

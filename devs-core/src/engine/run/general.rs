@@ -122,6 +122,7 @@ impl Control {
 
     /// Prepares the round of the atomics that fire, unless they are a zero-time loop or *Select*
     /// has failed.
+    #[inline]
     fn may_go_on(&mut self, rounds: u64) -> bool {
         let Self { agenda, watchdog, senders, .. } = self;
         if self.one_sender_a_walk {

@@ -20,7 +20,7 @@ use crate::engine::walks::build::NO_LANE;
 use crate::engine::walks::round::{InAgenda, Lone, LoneRound, Plans, Round};
 use crate::engine::walks::watchdog::Watchdog;
 use crate::time::RawTime;
-use crate::{HasPorts, Model, Time};
+use crate::{HasPorts, Model};
 
 /// The planned instants of up to this many named atomics stay in registers.
 const FEW: usize = 4;
@@ -47,7 +47,7 @@ fn round<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>, const INLIN
     let plans = if INLINES && out.has_spilled() {
         // Only a copy is lent out, so that elsewhere the bags can live in registers.
         let Round { active, watchdog, .. } = round;
-        finish_spilled(place, &mut mem::take(&mut out), top, root, active.plans, watchdog, now)
+        finish_spilled::<P, S>(id, &mut mem::take(&mut out), top, root, active.plans, watchdog, now)
     } else {
         finish::<P, S, INLINES>(place, &mut out, top, root, round)
     };
@@ -77,7 +77,7 @@ fn finish<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>, const INLI
 #[cold]
 #[inline(never)]
 fn finish_spilled<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>>(
-    place: P,
+    id: usize,
     out: &mut <P::Model as HasPorts>::Outputs,
     top: &mut P::Top,
     root: &mut P::Root,
@@ -85,7 +85,13 @@ fn finish_spilled<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>>(
     watchdog: &mut Watchdog,
     now: S::Time,
 ) -> S {
-    finish::<P, S, false>(place, out, top, root, Round::new(now, Lone::new(plans), watchdog))
+    finish::<P, S, false>(
+        P::holding(root, id),
+        out,
+        top,
+        root,
+        Round::new(now, Lone::new(plans), watchdog),
+    )
 }
 
 /// Whether the model has no collection and no option, so that each atomic's number is its lane.
@@ -259,9 +265,7 @@ struct Race<'a, M: Model> {
 #[inlined]
 impl<M: Model> Race<'_, M> {
     fn run(mut self) -> [M::Time; FEW] {
-        M::Node::find_lane::<TopOf<M>>(&mut NoInput(self.tree));
-        while M::Node::find_lane::<TopOf<M>>(&mut self) {}
-        M::Node::find_lane::<TopOf<M>>(&mut NoInput(self.tree));
+        while M::Node::find_lane::<TopOf<M>>(&mut self) && !self.watchdog.alarm {}
         self.catch_up();
         self.times
     }
@@ -303,21 +307,6 @@ impl<M: Model> LaneSearch<M, Tree<M>> for Race<'_, M> {
         self.now = time;
         self.times =
             round::<P, _, true>(self.model, self.tree, self.times, self.watchdog, time, P::LANE);
-        if self.watchdog.alarm {
-            // It ends the loop with no test of its own in it.
-            self.limits.time = M::Time::ZERO;
-        }
         true
-    }
-}
-
-/// Visits every lane of a model of named atomics, to show the optimizer their empty bags.
-struct NoInput<'a, M: Model>(&'a mut Tree<M>);
-
-#[inlined]
-impl<M: Model> LaneSearch<M, Tree<M>> for NoInput<'_, M> {
-    fn takes<P: Lane<M, Tree<M>>>(&mut self) -> bool {
-        P::holding(self.0, P::LANE).node(self.0).assume_no_input();
-        false
     }
 }

@@ -90,9 +90,6 @@ pub trait Fire<M: HasPorts>: Node<M> {
         outlet: &mut Outlet<'_, '_, P, A>,
     );
 
-    /// Makes its empty bags anew, so that the optimizer sees that nothing in them matters.
-    fn assume_no_input(&mut self);
-
     /// Calls *δint*, or *δcon* if it has addressed a message to itself.
     fn fire<A: Active<Time = M::Time>>(
         &mut self,

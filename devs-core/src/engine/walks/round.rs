@@ -215,7 +215,7 @@ impl<T: Time> Plans for InAgenda<'_, T> {
     }
 
     fn set(&mut self, id: usize, time: T, now: T, fired: bool) {
-        if time.key() == T::INFINITY.key() || time.key() != now.key() {
+        if time > now {
             self.agenda.queue.set(id, time.key(), fired);
         } else if self.next == NOBODY {
             self.next = id;

@@ -86,11 +86,11 @@ fn by_priority(
     starts: &[u32],
     selection: &Selection<'_>,
 ) -> Option<usize> {
-    let spans = listed.iter().map(|&component| [component, component + 1]);
-    let mut spans = spans.chain([[0, starts.len() - 1]]);
-    spans.find_map(|[first, end]| {
+    let first_in = |first: usize, end: usize| {
         selection.first_in(id + starts[first] as usize..id + starts[end] as usize)
-    })
+    };
+    let first_listed = listed.iter().find_map(|&component| first_in(component, component + 1));
+    first_listed.or_else(|| first_in(0, starts.len() - 1))
 }
 
 impl<W: Wiring> Action<W> for Visit<'_, '_, W> {
