@@ -1,10 +1,10 @@
 //! Sending each job one of several ways.
 
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
-use devs_core::IndexedBag;
 use devs_core::prelude::*;
 
 use crate::Job;
@@ -28,7 +28,10 @@ use crate::variable::Weighted;
 #[derive(Clone)]
 pub struct Router<J: Debug = Job, T: Time = f64> {
     rule: Rule<J>,
-    routed: IndexedBag<J>,
+    /// The first job of a round, which is usually the only one, and its route.
+    first: Option<J>,
+    first_route: usize,
+    others: Vec<(usize, J)>,
     time: PhantomData<T>,
 }
 
@@ -70,26 +73,30 @@ impl<J: Debug, T: Time> Router<J, T> {
     }
 
     fn with(rule: Rule<J>) -> Self {
-        Self { rule, routed: IndexedBag::default(), time: PhantomData }
+        Self { rule, first: None, first_route: 0, others: Vec::new(), time: PhantomData }
     }
 }
 
 impl<J: Debug + Clone, T: Time> Atomic for Router<J, T> {
     #[inline]
     fn time_advance(&self, _: &mut Context<Self>) -> T {
-        if self.routed.is_empty() { T::INFINITY } else { T::ZERO }
+        if self.first.is_none() { T::INFINITY } else { T::ZERO }
     }
 
     #[inline(always)]
     fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
-        for (route, job) in self.routed.iter() {
-            out.job.send(route, job.clone());
+        if let Some(job) = &self.first {
+            out.job.send(self.first_route, job.clone());
+        }
+        for (route, job) in &self.others {
+            out.job.send(*route, job.clone());
         }
     }
 
     #[inline]
     fn internal(&mut self, _: &mut Context<Self>) {
-        drop(self.routed.drain());
+        self.first = None;
+        self.others.clear();
     }
 
     #[inline(always)]
@@ -102,7 +109,10 @@ impl<J: Debug + Clone, T: Time> Atomic for Router<J, T> {
                 Rule::Weighted(routes) => routes.draw(cx.rng()),
                 Rule::Function(route) => route(&job),
             };
-            self.routed.send(route, job);
+            match self.first {
+                None => (self.first, self.first_route) = (Some(job), route),
+                Some(_) => self.others.push((route, job)),
+            }
         }
         Schedule::Reset
     }
@@ -110,7 +120,7 @@ impl<J: Debug + Clone, T: Time> Atomic for Router<J, T> {
 
 impl<J: Debug, T: Time> Debug for Router<J, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let phase = Phase::Sending.or_idle(!self.routed.is_empty());
+        let phase = Phase::Sending.or_idle(self.first.is_some());
         f.debug_struct("Router").field("phase", &phase).finish()
     }
 }

@@ -1,6 +1,6 @@
 //! The node of an atomic model.
 
-use core::mem;
+use core::mem::{self, ManuallyDrop};
 
 use devs_macros::inlined;
 
@@ -8,6 +8,7 @@ use super::behaviour::{Behaviour, Confluent, External, Internal, Kind};
 use super::observed::Seen;
 use crate::context::{Faults, Kept, KeptBy};
 use crate::engine::ports::{PortValue, RawPorts};
+use crate::engine::routing::steps::empty_bags;
 use crate::engine::tree::node::{Fire, LaneSearch, Node, Outlet, Place};
 use crate::engine::walks::build::{Build, Built};
 use crate::engine::walks::round::{
@@ -151,13 +152,13 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
             && let Some(observer) = outlet.round.active.observer()
         {
             // Only a copy is lent out, so that elsewhere the bags can live in registers.
-            let shown = mem::take(out);
+            let shown = ManuallyDrop::new(mem::take(out));
             Seen { id, state: model.debug_state(), now, last, planned: now }.sent(
                 observer,
-                &shown,
+                &*shown,
                 P::show,
             );
-            mem::forget(mem::replace(out, shown));
+            mem::forget(mem::replace(out, ManuallyDrop::into_inner(shown)));
         }
     }
 
@@ -167,7 +168,10 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
         at: Position,
         round: &mut Round<'_, A>,
     ) {
-        if const { !M::Inputs::PORTS.is_empty() } && self.has_input(at.lane, &round.active) {
+        if const { !M::Inputs::PORTS.is_empty() }
+            && round.active.may_hear_itself()
+            && self.has_input(at.lane, &round.active)
+        {
             core::hint::cold_path();
             self.step::<Confluent, A>(model, at.id, round);
         } else {
@@ -236,10 +240,9 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         model: &M,
         outlet: &mut Outlet<'_, 'r, P, General<'r, M::Time, O>>,
     ) {
-        let mut out = M::Outputs::default();
+        let mut out = empty_bags();
         Self::fill_output(model, &mut out, outlet);
         outlet.route::<false>(&mut out);
-        mem::forget(out);
         outlet.round.active.cursor.end_output();
     }
 

@@ -1,6 +1,7 @@
 //! The steps that generated code takes to move one message along the couplings of one model.
 
 use core::marker::PhantomData;
+use core::mem::ManuallyDrop;
 
 use devs_macros::inlined;
 
@@ -19,6 +20,13 @@ use crate::{HasPorts, Model};
 /// A model of more lanes than this calls its components instead of inlining them, which keeps
 /// compile time linear in its size.
 pub(crate) const INLINED_LANES: usize = 8;
+
+/// Bags for one call of *λ*. Once routed they own nothing, and code to drop them after a panic
+/// would keep them out of registers.
+#[inlined]
+pub(crate) fn empty_bags<P: RawPorts>() -> ManuallyDrop<P> {
+    ManuallyDrop::new(P::default())
+}
 
 #[inlined]
 impl<'a, W: Wiring, A: Active<Time = TimeOf<W>>> Routing<'a, '_, W, A> {
@@ -115,8 +123,6 @@ fn call_accept<M: Model, A: Active<Time = M::Time>, const KEY: u64>(
 #[inlined]
 impl<'r, P: Place, A: Active<Time = TimeAt<P>>> Outlet<'_, 'r, P, A> {
     /// Routes what the atomic at this place has sent. With `SINGLE`, no bag has spilled.
-    ///
-    /// Afterwards `out` owns nothing. The optimizer cannot see that, so the caller forgets it.
     pub(crate) fn route<const SINGLE: bool>(&mut self, out: &mut <P::Model as HasPorts>::Outputs) {
         let has_buffers = !SINGLE && out.has_spilled();
         self.round.sender = self.place.position().id;

@@ -14,7 +14,7 @@ use super::state::{Clock, Control, Engine, Tree};
 use crate::engine::agenda::{Agenda, NOBODY};
 use crate::engine::ports::RawPorts;
 use crate::engine::routing::places::{Root, Top};
-use crate::engine::routing::steps::INLINED_LANES;
+use crate::engine::routing::steps::{INLINED_LANES, empty_bags};
 use crate::engine::tree::node::{Fire, Lane, LaneSearch, Node, Outlet, Place, TimeAt};
 use crate::engine::walks::build::NO_LANE;
 use crate::engine::walks::round::{InAgenda, Lone, LoneRound, Plans, Round};
@@ -37,22 +37,29 @@ fn round<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>, const INLIN
     now: S::Time,
     id: usize,
 ) -> S {
-    let (place, mut round) = (P::holding(root, id), Round::new(now, Lone::new(plans), watchdog));
-    let mut out = Default::default();
+    let (place, mut round) =
+        (P::holding(root, id), Round::new(now, Lone::new(plans, id), watchdog));
+    let mut out = empty_bags();
     P::Node::fill_output(
         place.model(top),
-        &mut out,
+        &mut *out,
         &mut Outlet { place, top, root, round: &mut round },
     );
-    let plans = if INLINES && out.has_spilled() {
+    if INLINES && out.has_spilled() {
         // Only a copy is lent out, so that elsewhere the bags can live in registers.
         let Round { active, watchdog, .. } = round;
-        finish_spilled::<P, S>(id, &mut mem::take(&mut out), top, root, active.plans, watchdog, now)
+        finish_spilled::<P, S>(
+            id,
+            &mut mem::take(&mut *out),
+            top,
+            root,
+            active.plans,
+            watchdog,
+            now,
+        )
     } else {
         finish::<P, S, INLINES>(place, &mut out, top, root, round)
-    };
-    mem::forget(out);
-    plans
+    }
 }
 
 /// The rest of a round, after *λ*. With `INLINES`, no bag has spilled.
@@ -90,7 +97,7 @@ fn finish_spilled<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>>(
         out,
         top,
         root,
-        Round::new(now, Lone::new(plans), watchdog),
+        Round::new(now, Lone::new(plans, id), watchdog),
     )
 }
 

@@ -77,6 +77,9 @@ pub trait Active {
     /// False if it is certain that no atomic of this lane has input yet.
     fn may_have_input(&self, lane: usize) -> bool;
 
+    /// False if it is certain that the atomic which fires alone has no input.
+    fn may_hear_itself(&self) -> bool;
+
     /// Notes that a collection has several elements with input.
     fn note_several(&mut self);
 
@@ -123,6 +126,10 @@ impl<T: Time, O: Observer<T>> Active for General<'_, T, O> {
         true
     }
 
+    fn may_hear_itself(&self) -> bool {
+        true
+    }
+
     fn note_several(&mut self) {}
 
     fn planned(&self, id: usize, now: T) -> T {
@@ -140,10 +147,12 @@ impl<T: Time, O: Observer<T>> Active for General<'_, T, O> {
 
 /// One atomic fires, and nobody watches.
 ///
-/// The two fields beside `plans` tell nothing that the tree does not. But they are constants for
-/// most models, so the optimizer can act on them.
+/// The fields beside `plans` tell nothing that the tree does not. But they are constants for most
+/// models, so the optimizer can act on them, and reading them misses no cache.
 pub struct Lone<P, const INLINES: bool> {
     pub(crate) plans: P,
+    firing: usize,
+    hears_itself: bool,
     /// By lane, modulo 64.
     woken: u64,
     pub(crate) has_several: bool,
@@ -153,8 +162,8 @@ pub(crate) type LoneRound<'a, P, const INLINES: bool> = Round<'a, Lone<P, INLINE
 
 #[inlined]
 impl<P, const INLINES: bool> Lone<P, INLINES> {
-    pub(crate) fn new(plans: P) -> Self {
-        Self { plans, woken: 0, has_several: false }
+    pub(crate) fn new(plans: P, firing: usize) -> Self {
+        Self { plans, firing, hears_itself: false, woken: 0, has_several: false }
     }
 }
 
@@ -168,10 +177,15 @@ impl<P: Plans, const INLINES: bool> Active for Lone<P, INLINES> {
 
     fn wake(&mut self, at: Position) {
         self.woken |= 1 << (at.lane % 64);
+        self.hears_itself |= at.id == self.firing;
     }
 
     fn may_have_input(&self, lane: usize) -> bool {
         self.woken & 1 << (lane % 64) != 0
+    }
+
+    fn may_hear_itself(&self) -> bool {
+        self.hears_itself
     }
 
     fn note_several(&mut self) {
