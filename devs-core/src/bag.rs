@@ -137,16 +137,9 @@ impl<T> Iterator for Drain<'_, T> {
         Some(spilled.swap_remove(next))
     }
 
-    /// Always inlined: a drain that escapes takes its bag's state with it.
+    /// As the default, but always inlined: a drain that escapes takes its bag's state with it.
     #[inline(always)]
     fn fold<A, F: FnMut(A, T) -> A>(mut self, mut folded: A, mut step: F) -> A {
-        // Two copies of `step` are worth it only for messages that are mostly just counted or summed.
-        if const { size_of::<T>() <= 8 && !mem::needs_drop::<T>() }
-            && self.taken == 0
-            && let Some(spilled) = &mut self.spilled
-        {
-            return spilled.drain(..).fold(folded, step);
-        }
         for message in &mut self {
             folded = step(folded, message);
         }

@@ -28,6 +28,9 @@ pub struct AtomicNode<M: HasPorts, H: Behaviour<M>> {
     kept: KeptBy<H::Inner>,
 }
 
+type ChangeState<N, M, T = <M as HasPorts>::Time> =
+    fn(&mut N, &mut M, usize, T, T, &mut Watchdog) -> Option<T>;
+
 #[inlined]
 impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
     /// Makes a transition, and plans the next event.
@@ -50,16 +53,18 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
                 Seen { id, state: model.debug_state(), now, last: self.kept.last(), planned };
             seen.before(observer, K::KIND, &self.inputs);
         }
-        // The copy is for the common case, in which each bag is known to hold one message at most.
-        let replanned = if const { A::INLINES && !(K::FIRES && K::HAS_INPUT) }
-            && (K::FIRES || !self.inputs.has_spilled())
-        {
-            self.change_state::<K>(model, id, now, planned, round.watchdog)
+        let watchdog = &mut *round.watchdog;
+        let replanned = if const { !A::IS_LONE } {
+            self.change_state::<K>(model, id, now, planned, watchdog)
+        } else if K::HAS_INPUT && (K::FIRES || A::INLINES && self.inputs.has_spilled()) {
+            // So the copy below knows that each bag holds one message at most.
+            self.change_state_rarely::<K>(model, id, now, planned, watchdog)
+        } else if const { A::INLINES } {
+            self.change_state::<K>(model, id, now, planned, watchdog)
         } else {
-            if A::INLINES {
-                core::hint::cold_path();
-            }
-            self.call_change_state::<K>(model, id, now, planned, round.watchdog)
+            // Through a pointer, or the compiler would inline the wrapper before it saw its size.
+            let shared: ChangeState<Self, M> = Self::change_state_shared::<K>;
+            shared(self, model, id, now, planned, watchdog)
         };
         if let Some(time) = replanned {
             round.active.plan(id, time, now, K::FIRES);
@@ -99,10 +104,23 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         has_replanned.then_some(planned)
     }
 
-    /// One copy for every round and every place that this type of atomic is in. The optimizer
-    /// inlines it where it is short.
+    /// One copy for all the lanes of a large model that need it. The optimizer inlines it if it is
+    /// short or has one caller.
     #[inline]
-    fn call_change_state<K: Kind>(
+    fn change_state_shared<K: Kind>(
+        &mut self,
+        model: &mut M,
+        id: usize,
+        now: M::Time,
+        planned: M::Time,
+        watchdog: &mut Watchdog,
+    ) -> Option<M::Time> {
+        self.change_state::<K>(model, id, now, planned, watchdog)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn change_state_rarely<K: Kind>(
         &mut self,
         model: &mut M,
         id: usize,
@@ -172,7 +190,6 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
             && round.active.may_hear_itself()
             && self.has_input(at.lane, &round.active)
         {
-            core::hint::cold_path();
             self.step::<Confluent, A>(model, at.id, round);
         } else {
             self.step::<Internal, A>(model, at.id, round);

@@ -12,7 +12,7 @@ use crate::engine::ports::{PortValue, RawPorts, Sink};
 use crate::engine::tree::component::{Component, Nodes};
 use crate::engine::tree::node::{Node, Outlet, Place, TimeAt};
 use crate::engine::tree::wiring::{
-    Arrivals, Child, CoupledNode, ElementOf, NodeOf, Routing, TimeOf, Wiring,
+    Arrivals, Child, CoupledNode, ElementOf, Routing, TimeOf, Wiring,
 };
 use crate::engine::walks::round::{Active, Position, Round};
 use crate::{HasPorts, Model};
@@ -96,7 +96,9 @@ impl<'a, W: Wiring, A: Active<Time = TimeOf<W>>> Routing<'a, '_, W, A> {
         }
         let (at, value) = (start.plus(nodes.starts().of(element)), (port.0)(item, PhantomData));
         let (node, model) = (nodes.get_mut(element), W::field(self.model).elements().get(element));
-        let arrived = if const { !A::IS_LONE && NodeOf::<W, K>::LANES > INLINED_LANES } {
+        let arrived = if const {
+            !A::IS_LONE && CoupledNode::<W>::LANES > INLINED_LANES && !W::Field::IS_COLLECTION
+        } {
             call_accept::<_, A, KEY>(node, model, at, value, round)
         } else {
             node.accept::<KEY, A>(model, at, value, round)
