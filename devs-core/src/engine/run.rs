@@ -1,9 +1,11 @@
-//! The event loop: [`general`] has it, and the round of Parallel and Classic DEVS. [`lone`] is the
-//! same round, cut down for when one atomic fires.
+//! The event loop. [`general`] has it, and the round of Parallel and Classic DEVS. [`lone`] is that
+//! round cut down for when one atomic fires, and [`jump`] and [`race`] are its two loops.
 
 mod blame;
 mod general;
+mod jump;
 mod lone;
+mod race;
 mod state;
 
 pub(crate) use blame::blame;

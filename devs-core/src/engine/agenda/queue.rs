@@ -33,14 +33,14 @@ fn winner((key, id): Entry, (other_key, other_id): Entry) -> Entry {
     )
 }
 
-/// Nodes side by side.
+/// Nodes of the tree, side by side.
 #[derive(Clone, Copy)]
-struct Nodes<const N: usize> {
+struct Entries<const N: usize> {
     keys: [u64; N],
     ids: [u32; N],
 }
 
-impl<const N: usize> Nodes<N> {
+impl<const N: usize> Entries<N> {
     fn vacant(never: u64) -> Self {
         Self { keys: [never; N], ids: [TIE; N] }
     }
@@ -62,11 +62,11 @@ impl<const N: usize> Nodes<N> {
 /// size.
 #[derive(Clone)]
 pub(crate) struct Queue {
-    finalists: Nodes<FINALISTS>,
+    finalists: Entries<FINALISTS>,
     /// The number of atomics if each is a finalist, and otherwise zero.
     flat: usize,
     /// The nodes from 16 on. Siblings share a cache line and a bounds check.
-    matches: Vec<Nodes<2>>,
+    matches: Vec<Entries<2>>,
     /// A power of two, so that every path up is equally long and its end is predicted.
     width: usize,
     /// Each atomic's leaf, or zero. Empty once every atomic has one: they are then in order.
@@ -90,7 +90,7 @@ fn match_of(node: usize) -> usize {
 impl Queue {
     /// The earliest key, and its atomic unless there are several.
     pub(crate) fn first(&self) -> (u64, usize) {
-        let Nodes { keys, ids } = &self.finalists;
+        let Entries { keys, ids } = &self.finalists;
         let pair = |at: usize| winner((keys[at], at as u32), (keys[at + 1], at as u32 + 1));
         let (key, at) = winner(winner(pair(0), pair(2)), winner(pair(4), pair(6)));
         (key, ids.get(at as usize).map_or(TIE, |&id| id) as usize)
@@ -172,7 +172,7 @@ impl Queue {
 impl Queue {
     pub(super) fn new(atomics: usize, never: u64, planned: Vec<Entry>) -> Self {
         let mut queue = Self {
-            finalists: Nodes::vacant(never),
+            finalists: Entries::vacant(never),
             flat: if atomics <= FINALISTS { atomics } else { 0 },
             matches: Vec::new(),
             width: 0,
@@ -263,10 +263,10 @@ impl Queue {
         let wanted = (self.moving.len() * 3 / 2 + 1).min(atomics);
         self.width = wanted.max(FINALISTS).next_power_of_two();
         let matches = (self.width + self.width.min(atomics)).div_ceil(2).saturating_sub(FINALISTS);
-        self.finalists = Nodes::vacant(self.never);
+        self.finalists = Entries::vacant(self.never);
         self.matches.clear();
         self.matches.reserve_exact(matches);
-        self.matches.resize(matches, Nodes::vacant(self.never));
+        self.matches.resize(matches, Entries::vacant(self.never));
         let mut moving = mem::take(&mut self.moving);
         if self.width >= atomics {
             // With a leaf for every atomic, there is never another rebuild.

@@ -3,7 +3,8 @@
 use alloc::string::String;
 
 use super::lone::Limits;
-use super::state::{Control, Engine};
+use super::state::{Control, Engine, is_named};
+use super::{jump, race};
 use crate::engine::agenda::NOBODY;
 use crate::engine::ports::{PortValue, RawPorts, Sink};
 use crate::engine::routing::places::Top;
@@ -56,6 +57,23 @@ impl<M: Model> Engine<M> {
             if once || self.control.watchdog.alarm {
                 return true;
             }
+        }
+    }
+
+    /// Makes the round of `first`, and goes on until the alarm is raised or the next round is a
+    /// tie or is beyond `limits`.
+    #[inline]
+    fn lone_rounds(&mut self, first: usize, limits: Limits<M::Time>) {
+        let Self { model, tree, clock, control: Control { agenda, watchdog, lanes, .. }, .. } =
+            self;
+        let due = agenda.take_due(first);
+        if const { is_named::<M>() && M::Node::LANES <= race::FEW } {
+            if due != NOBODY {
+                agenda.queue.set(due, clock.now.key(), false);
+            }
+            race::rounds(model, tree, agenda.queue.flat_keys(), watchdog, clock, limits);
+        } else {
+            jump::rounds(model, tree, agenda, watchdog, lanes, clock, (due, limits));
         }
     }
 

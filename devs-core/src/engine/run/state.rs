@@ -5,7 +5,7 @@ use core::mem;
 
 use crate::engine::agenda::Agenda;
 use crate::engine::ports::RawPorts;
-use crate::engine::routing::places::Root;
+use crate::engine::routing::places::{Root, Top};
 use crate::engine::tree::node::Node;
 use crate::engine::walks::build::Build;
 use crate::engine::walks::select::Classic;
@@ -45,6 +45,13 @@ impl Default for Settings {
 
 /// The whole tree. Top-level output waits at its exit.
 pub(super) type Tree<M> = Root<M, <M as HasPorts>::Outputs>;
+
+pub(super) type TopOf<M> = Top<M, <M as HasPorts>::Outputs>;
+
+/// Whether the model has no collection and no option, so that each atomic's number is its lane.
+pub(super) const fn is_named<M: Model>() -> bool {
+    matches!(M::Node::SIZE, Some(size) if size == M::Node::LANES)
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Clock<T> {
