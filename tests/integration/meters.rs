@@ -136,12 +136,7 @@ fn only_the_wanted_measures_are_kept() {
     let pair = || Pair { left: model.clone(), right: vec![model.clone(); 2] };
     let setup = Setup::new().only(["right[1].rate[7]", "left.level", "lef.rate"]);
     let found = read(pair(), setup, 2.0, |reading| reading.value().unwrap());
-    let expected = [
-        ("left.level", 0.0),
-        ("right[1].rate", 0.0),
-        ("right[1].rate[2]", 1.0),
-        ("right[1].rate[7]", 3.0),
-    ];
+    let expected = [("left.level", 0.0), ("right[1].rate[2]", 1.0), ("right[1].rate[7]", 3.0)];
     assert_eq!(found, expected.map(|(name, value)| (name.to_owned(), value)).into());
 
     let unmeasured = Simulator::new(pair()).unwrap();

@@ -11,6 +11,9 @@ const KEPT_BITS: u32 = 8;
 /// So many values are kept as they came, which spares a short series the search for its bins.
 const MAX_LOOSE: usize = 512;
 
+/// A sum of histograms keeps more, since it is mostly read once and dropped.
+const MAX_ABSORBED: usize = 128 * MAX_LOOSE;
+
 /// The distribution of a series of numbers, to within 0.4 % of each.
 ///
 /// Its memory grows with their range, by at most 256 bins for each doubling, and not with their
@@ -61,7 +64,11 @@ impl Histogram {
 
     /// Adds all the values of another.
     pub fn absorb(&mut self, other: &Self) {
-        other.loose.iter().for_each(|&value| self.record(value));
+        if self.loose.len() + other.loose.len() <= MAX_ABSORBED {
+            self.loose.extend_from_slice(&other.loose);
+        } else {
+            other.loose.iter().for_each(|&value| self.record(value));
+        }
         other.bins.values().for_each(|bin| bin.add_to(&mut self.bins));
     }
 

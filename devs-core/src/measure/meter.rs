@@ -80,8 +80,9 @@ pub struct Meter(Option<Box<Records>>);
 struct Records {
     path: String,
     setup: Setup,
-    /// A bit for each declared measure, by its hash, to skip most others without a call.
-    sieve: u64,
+    /// A bit for each wanted measure, by its hash, to skip most others without a call. The second
+    /// is for those with an index.
+    sieves: [u64; 2],
     /// As declared, each followed by its indexed forms in rising order.
     tracks: Vec<Track>,
 }
@@ -90,6 +91,8 @@ struct Records {
 #[derive(Debug, Clone)]
 pub(super) struct Track {
     pub(super) measure: Measure,
+    /// Otherwise it only stands for its indexed forms.
+    is_wanted: bool,
     pub(super) slices: Vec<Slice>,
     /// The slice that was used last, and the times after whose start and up to whose end it counts.
     latest: (usize, Range<f64>),
@@ -110,9 +113,13 @@ pub(super) struct Slice {
 impl Meter {
     /// The meter to offer to the atomic at `path`, unless nothing is wanted of it.
     pub(crate) fn offered(setup: &Setup, path: &str) -> Option<Self> {
-        let records =
-            || Records { path: path.into(), setup: setup.clone(), sieve: 0, tracks: Vec::new() };
-        setup.wants(path, None).then(|| Self(Some(Box::new(records()))))
+        let records = || Records {
+            path: path.into(),
+            setup: setup.clone(),
+            sieves: [0; 2],
+            tracks: Vec::new(),
+        };
+        setup.wants(path, |_| true).then(|| Self(Some(Box::new(records()))))
     }
 
     /// Declares what it records. Values of any other measure are ignored.
@@ -142,7 +149,7 @@ impl Meter {
     #[inline(always)]
     pub fn record_ratio(&mut self, measure: Measure, time: impl Time, part: f64, whole: f64) {
         if let Some(records) = &mut self.0
-            && records.sieve & measure.bit() != 0
+            && records.sieves[usize::from(measure.index.is_some())] & measure.bit() != 0
         {
             records.record(measure.hash, measure.index, time.to_f64(), (part, whole));
         }
@@ -150,7 +157,7 @@ impl Meter {
 
     pub(crate) fn read(&self, now: f64, visit: &mut dyn FnMut(&Reading<'_>)) {
         let Some(records) = &self.0 else { return };
-        for track in &records.tracks {
+        for track in records.tracks.iter().filter(|track| track.is_wanted) {
             visit(&Reading::whole(&records.path, track, records.setup.cuts, now));
         }
     }
@@ -159,9 +166,14 @@ impl Meter {
 impl Records {
     fn declare(&mut self, measure: Measure) {
         let is_new = self.tracks.iter().all(|track| track.measure.hash != measure.hash);
-        if is_new && self.setup.wants(&self.path, Some(measure.name)) {
-            self.sieve |= measure.bit();
-            self.tracks.push(Track::new(Measure { index: None, ..measure }));
+        let is_wanted = self.setup.wants(&self.path, |name| name == measure.name);
+        let by_index = self.setup.wants(&self.path, |name| {
+            name.strip_prefix(measure.name).is_some_and(|rest| rest.starts_with('['))
+        });
+        if is_new && (is_wanted || by_index) {
+            self.sieves[0] |= measure.bit() * u64::from(is_wanted);
+            self.sieves[1] |= measure.bit() * u64::from(by_index);
+            self.tracks.push(Track { is_wanted, ..Track::new(Measure { index: None, ..measure }) });
         }
     }
 
@@ -169,21 +181,37 @@ impl Records {
         let Some(mut place) = self.tracks.iter().position(|t| t.measure.hash == hash) else {
             return;
         };
-        if index.is_some() {
-            let measure = Measure { index, ..self.tracks[place].measure };
-            let is_before = |t: &Track| t.measure.hash == hash && t.measure.index < index;
-            place += self.tracks[place..].partition_point(is_before);
-            if self.tracks.get(place).is_none_or(|track| track.measure != measure) {
-                self.tracks.insert(place, Track::new(measure));
-            }
+        if let Some(number) = index {
+            // Indices that run from 0 are each in their own place.
+            let usual = (place + 1).saturating_add(number);
+            let fits = |track: &Track| track.measure.hash == hash && track.measure.index == index;
+            place = if self.tracks.get(usual).is_some_and(fits) {
+                usual
+            } else {
+                self.find_or_add(place, number)
+            };
         }
         self.tracks[place].record(&self.setup.cuts, time, value);
+    }
+
+    /// The place of an indexed form of the measure that is declared at `declared`.
+    #[inline(never)]
+    fn find_or_add(&mut self, declared: usize, index: usize) -> usize {
+        let measure = self.tracks[declared].measure.of(index);
+        let is_before =
+            |t: &Track| t.measure.hash == measure.hash && t.measure.index < measure.index;
+        let place = declared + self.tracks[declared..].partition_point(is_before);
+        if self.tracks.get(place).is_none_or(|track| track.measure != measure) {
+            self.tracks.insert(place, Track::new(measure));
+        }
+        place
     }
 }
 
 impl Track {
     fn new(measure: Measure) -> Self {
-        Self { measure, slices: Vec::new(), latest: (0, 0.0..0.0), level: (0.0, 1.0), since: 0.0 }
+        let (slices, latest) = (Vec::new(), (0, 0.0..0.0));
+        Self { measure, is_wanted: true, slices, latest, level: (0.0, 1.0), since: 0.0 }
     }
 
     #[inline]
@@ -208,7 +236,7 @@ impl Track {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn hold_until(&mut self, cuts: &Cuts, time: f64) {
         let (part, whole) = self.level;
         while self.since < time {
@@ -223,10 +251,15 @@ impl Track {
     #[inline]
     fn slice_at(&mut self, cuts: &Cuts, time: f64) -> &mut Slice {
         if !(time > self.latest.1.start && time <= self.latest.1.end) {
-            self.latest = cuts.slice_at(time);
-            self.slices.resize_with(self.slices.len().max(self.latest.0 + 1), Slice::default);
+            self.move_to(cuts, time);
         }
         &mut self.slices[self.latest.0]
+    }
+
+    #[cold]
+    fn move_to(&mut self, cuts: &Cuts, time: f64) {
+        self.latest = cuts.slice_at(time);
+        self.slices.resize_with(self.slices.len().max(self.latest.0 + 1), Slice::default);
     }
 }
 

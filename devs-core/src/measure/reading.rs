@@ -46,9 +46,14 @@ impl<'a> Reading<'a> {
         self.totals().1
     }
 
-    /// The observations of a [sample](super::Measure::sample); `None` for any other measure.
+    /// Whether its measure is a [sample](super::Measure::sample).
+    pub fn is_sample(&self) -> bool {
+        self.track.measure.kind == Kind::Sample
+    }
+
+    /// The observations of a sample; `None` for any other measure.
     pub fn histogram(&self) -> Option<Histogram> {
-        (self.track.measure.kind == Kind::Sample).then(|| {
+        self.is_sample().then(|| {
             let mut all = Histogram::default();
             self.slices().for_each(|slice| all.absorb(&slice.histogram));
             all
@@ -58,7 +63,7 @@ impl<'a> Reading<'a> {
     /// The share of a sample's observations that are at most `limit`, and their number, which
     /// includes the infinite ones. `None` if the measure is no sample.
     pub fn share_within(&self, limit: f64) -> Option<(Option<f64>, f64)> {
-        (self.track.measure.kind == Kind::Sample).then(|| {
+        self.is_sample().then(|| {
             let within: f64 = self.slices().map(|slice| slice.histogram.count_within(limit)).sum();
             let all = self.slices().fold(0.0, |all, slice| all + slice.weight + slice.endless);
             ((all > 0.0).then(|| within / all), all)

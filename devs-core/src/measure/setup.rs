@@ -53,17 +53,16 @@ impl Setup {
     }
 
     /// Keeps only the measures with these [names](super::Reading::name), so that no other costs
-    /// anything.
+    /// anything. A name with an index keeps those with any index.
     pub fn only(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.only = Some(names.into_iter().map(Into::into).collect());
         self
     }
 
-    /// Whether any measure is wanted of the atomic at `path`, or with `measure`, that one.
-    pub(crate) fn wants(&self, path: &str, measure: Option<&str>) -> bool {
+    /// Whether any measure is wanted of the atomic at `path` whose name, without the path, `fits`.
+    pub(super) fn wants(&self, path: &str, fits: impl Fn(&str) -> bool) -> bool {
         let matches = |name: &String| {
-            let rest = name.strip_prefix(path).and_then(|rest| rest.strip_prefix('.'));
-            rest.is_some_and(|rest| measure.is_none() || rest.split('[').next() == measure)
+            name.strip_prefix(path).and_then(|rest| rest.strip_prefix('.')).is_some_and(&fits)
         };
         self.only.as_ref().is_none_or(|names| names.iter().any(matches))
     }
