@@ -35,6 +35,11 @@ pub(crate) fn deadline<M: HasPorts>(
     }
 }
 
+#[inline(always)]
+pub(crate) fn earlier<T: Time>(one: T, other: T) -> T {
+    if one < other { one } else { other }
+}
+
 struct BadDraw {
     drawn: f64,
     purpose: &'static str,

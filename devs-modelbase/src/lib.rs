@@ -23,6 +23,7 @@
 //! |---|---|
 //! | sources | [`Generator`], [`AdjustableGenerator`], [`Timer`] |
 //! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Cluster`] of a [`Dispatcher`] and [`Server`]s, [`Delay`] |
+//! | real service systems | [`queueing`]: shifts, impatience, interruptions, breakdowns, blocking, resources, fork and join |
 //! | flow | [`Router`], [`Batcher`], [`Unbatcher`], [`Sink`] |
 //! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Watched`], [`Collector`] |
 //! | measures | [`Probed`] with [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
@@ -50,14 +51,18 @@ extern crate alloc;
 mod experiments;
 mod flow;
 mod measures;
+pub mod queueing;
 mod service;
 mod sources;
 
 // What they share.
+mod chance;
 mod duration;
 mod error;
+mod function;
 mod job;
 mod phase;
+mod sorted;
 mod variable;
 
 #[doc(no_inline)]

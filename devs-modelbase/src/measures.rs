@@ -1,9 +1,11 @@
 //! Probes that measure an atomic model from outside, and the statistics behind them.
 
 mod average;
+pub(crate) mod gauge;
 mod instrument;
 mod shares;
 mod tally;
+pub(crate) mod usual;
 
 pub use average::{QueueLength, Queueing, Serving, TimeAverage, Utilization};
 pub use instrument::{Both, Instrument};

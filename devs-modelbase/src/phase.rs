@@ -4,6 +4,9 @@
 pub(crate) enum Phase {
     Idle,
     Busy,
+    Down,
+    Blocked,
+    Closed,
     Sending,
     Active,
     Stopped,

@@ -3,6 +3,7 @@
 mod cluster;
 mod delay;
 mod departures;
+pub(crate) mod discipline;
 mod dispatch;
 mod order;
 mod processor;

@@ -6,8 +6,11 @@ use core::fmt::{self, Debug};
 
 use devs_core::Time;
 use devs_core::rand::{Rng, RngExt};
+use rand_distr::num_traits::Float;
 use rand_distr::weighted::WeightedIndex;
-use rand_distr::{Distribution, Exp1, StandardNormal, Triangular, Uniform};
+use rand_distr::{
+    Distribution, Exp1, Gamma, LogNormal, StandardNormal, Triangular, Uniform, Weibull,
+};
 
 use crate::error::{Check, ParameterError};
 
@@ -45,6 +48,10 @@ enum Other {
     Uniform(Uniform<f64>, [f64; 2]),
     Triangular(Triangular<f64>, [f64; 3]),
     Normal { mean: f64, std_dev: f64, negative: Negative },
+    LogNormal(LogNormal<f64>, [f64; 2]),
+    Gamma(Gamma<f64>, [f64; 2]),
+    Erlang(Gamma<f64>, (usize, f64)),
+    Weibull(Weibull<f64>, [f64; 2]),
     Empirical(Vec<f64>),
     Weighted(Weighted<f64>),
 }
@@ -130,6 +137,56 @@ impl Variable {
         Ok(Other::Normal { mean, std_dev, negative }.wrap())
     }
 
+    /// Lognormal, by the `mean` and `std_dev` of the duration itself, not of its logarithm.
+    ///
+    /// # Errors
+    ///
+    /// Unless both are finite and positive, and within a factor of 10¹⁰⁰ of each other.
+    pub fn lognormal<T: Time>(mean: T, std_dev: T) -> Result<Self, ParameterError> {
+        let [mean, std_dev] = moments(Check("a lognormal variable"), mean, std_dev)?;
+        let variance = Float::ln_1p(Float::powi(std_dev / mean, 2));
+        let lognormal = LogNormal::new(Float::ln(mean) - variance / 2.0, Float::sqrt(variance));
+        Ok(Other::LogNormal(lognormal.expect("its deviation is finite"), [mean, std_dev]).wrap())
+    }
+
+    /// Gamma, with this `mean` and `std_dev`. Its shape is (`mean` ÷ `std_dev`)².
+    ///
+    /// # Errors
+    ///
+    /// Unless both are finite and positive, and within a factor of 10¹⁰⁰ of each other.
+    pub fn gamma<T: Time>(mean: T, std_dev: T) -> Result<Self, ParameterError> {
+        let check = Check("a gamma variable");
+        let [mean, std_dev] = moments(check, mean, std_dev)?;
+        let gamma = gamma(check, Float::powi(mean / std_dev, 2), mean)?;
+        Ok(Other::Gamma(gamma, [mean, std_dev]).wrap())
+    }
+
+    /// Erlang: the sum of so many exponential `phases`, with this `mean` in all.
+    ///
+    /// # Errors
+    ///
+    /// If `phases` is 0, or unless `mean` is finite and positive.
+    pub fn erlang<T: Time>(phases: usize, mean: T) -> Result<Self, ParameterError> {
+        let check = Check("an Erlang variable");
+        let phases = check.at_least("phases", phases, 1)?;
+        let mean = check.positive("mean", mean)?.to_f64();
+        Ok(Other::Erlang(gamma(check, phases as f64, mean)?, (phases, mean)).wrap())
+    }
+
+    /// Weibull, by its `shape` and its `scale`, the characteristic life: 63 % of the draws are
+    /// below it. A shape above 1 is wear, and one below 1 early failure.
+    ///
+    /// # Errors
+    ///
+    /// Unless both are finite and positive.
+    pub fn weibull<T: Time>(shape: f64, scale: T) -> Result<Self, ParameterError> {
+        let check = Check("a Weibull variable");
+        let shape = check.positive("shape", shape)?;
+        let scale = check.positive("scale", scale)?.to_f64();
+        let weibull = Weibull::new(scale, shape).expect("both are positive");
+        Ok(Other::Weibull(weibull, [shape, scale]).wrap())
+    }
+
     /// One of the observed `values`, each as likely as the others. Clones share the values.
     ///
     /// # Errors
@@ -163,6 +220,21 @@ impl Variable {
     }
 }
 
+/// A mean and a deviation whose ratio can be squared.
+fn moments<T: Time>(check: Check, mean: T, std_dev: T) -> Result<[f64; 2], ParameterError> {
+    let mean = check.positive("mean", mean)?.to_f64();
+    let std_dev = check.positive("std_dev", std_dev)?.to_f64();
+    if !(1e-100..=1e100).contains(&(std_dev / mean)) {
+        return Err(check.refuse("std_dev", std_dev, "be within a factor of 1e100 of the mean"));
+    }
+    Ok([mean, std_dev])
+}
+
+fn gamma(check: Check, shape: f64, mean: f64) -> Result<Gamma<f64>, ParameterError> {
+    let gamma = Gamma::new(shape, mean / shape).ok().filter(|_| (mean / shape).is_finite());
+    gamma.ok_or_else(|| check.refuse("mean", mean, "leave a scale that an `f64` can hold"))
+}
+
 impl Distribution<f64> for Variable {
     #[inline(always)]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
@@ -190,6 +262,10 @@ impl Debug for Variable {
             Other::Normal { mean, std_dev, negative } => {
                 write!(f, "normal({mean:?}, {std_dev:?}, {negative:?})")
             }
+            Other::LogNormal(_, [mean, std_dev]) => write!(f, "lognormal({mean:?}, {std_dev:?})"),
+            Other::Gamma(_, [mean, std_dev]) => write!(f, "gamma({mean:?}, {std_dev:?})"),
+            Other::Erlang(_, (phases, mean)) => write!(f, "erlang({phases}, {mean:?})"),
+            Other::Weibull(_, [shape, scale]) => write!(f, "weibull({shape:?}, {scale:?})"),
             Other::Empirical(values) => write!(f, "empirical({} values)", values.len()),
             Other::Weighted(weighted) => write!(f, "weighted({} values)", weighted.values.len()),
         }
@@ -215,6 +291,9 @@ impl Other {
                     Negative::Redraw | Negative::Fail => break value,
                 }
             },
+            Self::LogNormal(lognormal, _) => lognormal.sample(rng),
+            Self::Gamma(gamma, _) | Self::Erlang(gamma, _) => gamma.sample(rng),
+            Self::Weibull(weibull, _) => weibull.sample(rng),
             Self::Empirical(values) => values[rng.random_range(0..values.len())],
             Self::Weighted(weighted) => weighted.draw(rng),
         }

@@ -2,10 +2,12 @@
 
 use core::fmt::{self, Debug};
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 
 use crate::Tally;
 use crate::error::{Check, ParameterError};
+use crate::measures::usual;
 use crate::phase::Phase;
 
 /// Keeps a [`Tally`] of the numbers that it gets, such as those of an
@@ -21,6 +23,7 @@ use crate::phase::Phase;
 pub struct Collector<T: Time = f64> {
     warmup: T,
     tally: Tally,
+    meter: Meter,
 }
 
 impl<T: Time> Collector<T> {
@@ -31,7 +34,7 @@ impl<T: Time> Collector<T> {
     /// If `warmup` is negative or not finite.
     pub fn new(warmup: T) -> Result<Self, ParameterError> {
         let warmup = Check("a collector").non_negative("warmup", warmup)?;
-        Ok(Self { warmup, tally: Tally::new() })
+        Ok(Self { warmup, tally: Tally::new(), meter: Meter::default() })
     }
 
     /// Keeps [quantiles](Tally::quantile) too.
@@ -59,6 +62,7 @@ impl<T: Time> Atomic for Collector<T> {
     #[inline]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         for value in input.value.drain() {
+            self.meter.record(usual::VALUE, cx.now(), value);
             if !value.is_finite() {
                 cx.fail(format_args!("it got the value {value}, which cannot be tallied"));
             } else if cx.now() > self.warmup || self.warmup == T::ZERO {
@@ -66,6 +70,14 @@ impl<T: Time> Atomic for Collector<T> {
             }
         }
         Schedule::Keep
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.meter = meter.with([usual::VALUE]);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        Some(&self.meter)
     }
 }
 

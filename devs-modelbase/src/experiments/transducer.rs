@@ -5,9 +5,12 @@ use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 use core::mem;
 
+use devs_core::measure::{Measure, Meter};
 use devs_core::prelude::*;
 
+use crate::duration::earlier;
 use crate::error::{Check, ParameterError};
+use crate::measures::usual;
 use crate::phase::Phase;
 use crate::{Job, Tally};
 
@@ -41,12 +44,17 @@ pub struct Transducer<J: Debug = Job, T: Time = f64> {
     has_quantiles: bool,
     latest_input: T,
     period: Period,
-    /// Input before this instant needs no look at the period.
+    /// Input before this instant needs no look at the period, and is not for the meter.
     period_holds_until: T,
+    /// The same, whether or not there is a meter.
+    period_end: T,
     /// The counts of `period`, for every class ever seen, in order. Totals are summed when read.
     classes: Vec<Counts>,
     /// The counts of the periods before it.
     earlier: Vec<(Period, Counts)>,
+    meter: Meter,
+    /// The jobs that the meter has seen come and not go.
+    inside: usize,
     job: PhantomData<fn(J)>,
 }
 
@@ -100,6 +108,27 @@ pub struct Summary {
     pub system_time: Tally,
 }
 
+/// Without a warm-up of its own. Its measures by path get the study's.
+impl<J: Debug, T: Time> Default for Transducer<J, T> {
+    fn default() -> Self {
+        Self {
+            warmup: T::ZERO,
+            report_at: T::INFINITY,
+            has_reported: false,
+            has_quantiles: false,
+            latest_input: T::ZERO,
+            period: Period::Warmup,
+            period_holds_until: T::ZERO,
+            period_end: T::ZERO,
+            classes: Vec::new(),
+            earlier: Vec::new(),
+            meter: Meter::default(),
+            inside: 0,
+            job: PhantomData,
+        }
+    }
+}
+
 impl<J: Debug, T: Time> Transducer<J, T> {
     /// Discards what comes before `warmup`.
     ///
@@ -109,15 +138,7 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     pub fn new(warmup: T) -> Result<Self, ParameterError> {
         Ok(Self {
             warmup: Check("a transducer").non_negative("warmup", warmup)?,
-            report_at: T::INFINITY,
-            has_reported: false,
-            has_quantiles: false,
-            latest_input: T::ZERO,
-            period: Period::Warmup,
-            period_holds_until: T::ZERO,
-            classes: Vec::new(),
-            earlier: Vec::new(),
-            job: PhantomData,
+            ..Self::default()
         })
     }
 
@@ -129,7 +150,7 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     /// If `time` is before the warm-up's end.
     pub fn report_at(self, time: T) -> Result<Self, ParameterError> {
         let report_at = Check("a transducer's report").at_least("time", time, self.warmup)?;
-        Ok(Self { report_at, period_holds_until: T::ZERO, ..self })
+        Ok(Self { report_at, period_holds_until: T::ZERO, period_end: T::ZERO, ..self })
     }
 
     /// Keeps [quantiles](Tally::quantile) of the system time too.
@@ -215,8 +236,34 @@ impl<J: Debug, T: Time> Transducer<J, T> {
                 self.earlier.push((self.period, mem::replace(counts, fresh)));
             }
         }
-        (self.period, self.period_holds_until) = (period, holds_until);
+        (self.period, self.period_end) = (period, holds_until);
+        self.period_holds_until = if self.meter.is_on() { T::ZERO } else { holds_until };
         true
+    }
+
+    #[cold]
+    fn meter_arrival(&mut self, now: T) {
+        self.inside += 1;
+        self.meter.record(usual::IN_SYSTEM, now, self.inside as f64);
+    }
+
+    #[cold]
+    fn meter_departure(&mut self, Job { class, created, .. }: Job<T>, is_solved: bool, now: T) {
+        // Jobs may leave whose arrival was not seen.
+        self.inside = self.inside.saturating_sub(1);
+        self.meter.record(usual::IN_SYSTEM, now, self.inside as f64);
+        self.record(class, usual::LOST, earlier(created, now), f64::from(!is_solved));
+        self.record(class, usual::THROUGHPUT, now, f64::from(is_solved));
+        if is_solved {
+            self.record(class, usual::SYSTEM_TIME, now, now.saturating_sub(created).to_f64());
+        }
+    }
+
+    /// For all jobs, and for their class.
+    #[inline(always)]
+    fn record(&mut self, class: usize, measure: Measure, time: T, value: f64) {
+        self.meter.record(measure, time, value);
+        self.meter.record(measure.of(class), time, value);
     }
 
     #[inline(always)]
@@ -234,6 +281,50 @@ impl<J: Debug, T: Time> Transducer<J, T> {
             self.classes.insert(place, Counts::new(class, has_quantiles));
             place
         })
+    }
+}
+
+impl<J: Debug + AsRef<Job<T>>, T: Time> Transducer<J, T> {
+    /// Inlined apart for a measured run, so that no other knows less about its bags for it.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        input: &mut TransducerInputs<J, T>,
+        counts: bool,
+        measures: bool,
+        cx: &mut Context<Self>,
+    ) {
+        let now = cx.now();
+        if counts {
+            self.latest_input = now;
+        }
+        for job in input.arrived.drain() {
+            if measures {
+                self.meter_arrival(now);
+            }
+            if counts {
+                self.counts(job.as_ref().class).arrived += 1;
+            }
+        }
+        for job in input.solved.drain() {
+            let job @ Job { id, class, created } = *job.as_ref();
+            if measures {
+                self.meter_departure(job, true, now);
+            }
+            if counts && (T::ZERO..=now).contains(&created) {
+                self.counts(class).system_time.record((now - created).to_f64());
+            } else if counts {
+                cx.fail(BadCreation { id, created });
+            }
+        }
+        for job in input.lost.drain() {
+            if measures {
+                self.meter_departure(*job.as_ref(), false, now);
+            }
+            if counts {
+                self.counts(job.as_ref().class).lost += 1;
+            }
+        }
     }
 }
 
@@ -255,25 +346,27 @@ impl<J: Debug + AsRef<Job<T>>, T: Time> Atomic for Transducer<J, T> {
     #[inline(always)]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         let now = cx.now();
-        if now >= self.period_holds_until && !self.enter_period(now) {
-            return Schedule::Keep;
-        }
-        self.latest_input = now;
-        for job in input.arrived.drain() {
-            self.counts(job.as_ref().class).arrived += 1;
-        }
-        for job in input.solved.drain() {
-            let &Job { id, class, created } = job.as_ref();
-            if (T::ZERO..=now).contains(&created) {
-                self.counts(class).system_time.record((now - created).to_f64());
-            } else {
-                cx.fail(BadCreation { id, created });
+        if now >= self.period_holds_until {
+            let is_observing = now < self.period_end || self.enter_period(now);
+            if self.meter.is_on() {
+                self.take(input, is_observing, true, cx);
+                return Schedule::Keep;
+            } else if !is_observing {
+                return Schedule::Keep;
             }
         }
-        for job in input.lost.drain() {
-            self.counts(job.as_ref().class).lost += 1;
-        }
+        self.take(input, true, false, cx);
         Schedule::Keep
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.meter =
+            meter.with([usual::THROUGHPUT, usual::IN_SYSTEM, usual::SYSTEM_TIME, usual::LOST]);
+        self.period_holds_until = T::ZERO;
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        Some(&self.meter)
     }
 }
 

@@ -8,9 +8,13 @@ use core::marker::PhantomData;
 use core::mem;
 use core::ops::Deref;
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 
+use crate::duration::deadline;
 use crate::error::{Check, ParameterError};
+use crate::measures::gauge::Gauge;
+use crate::measures::usual;
 use crate::phase::Phase;
 use crate::{Job, Queueing};
 
@@ -42,7 +46,7 @@ impl<J: Debug> Debug for Batch<J> {
 /// The most batches that are watched for reuse. One that is kept for good drops out this way.
 const MAX_SENT: usize = 1024;
 
-/// Gathers jobs, and sends them as a [`Batch`] as soon as there are enough.
+/// Gathers jobs, and sends them as a [`Batch`] as soon as there are enough, or on a timeout.
 #[atomic(
     inputs(
         /// A job to add.
@@ -63,7 +67,10 @@ pub struct Batcher<J: Debug = Job, T: Time = f64> {
     ready: Vec<Batch<J>>,
     /// Oldest first. Once nobody else holds one, its memory serves the next batch.
     sent: VecDeque<Batch<J>>,
-    time: PhantomData<T>,
+    timeout: T,
+    /// When the gathered jobs leave even if they are too few.
+    due: T,
+    gauge: Gauge,
 }
 
 impl<J: Debug, T: Time> Batcher<J, T> {
@@ -78,11 +85,47 @@ impl<J: Debug, T: Time> Batcher<J, T> {
             gathered: Vec::new(),
             ready: Vec::new(),
             sent: VecDeque::new(),
-            time: PhantomData,
+            timeout: T::INFINITY,
+            due: T::INFINITY,
+            gauge: Gauge::default(),
         })
     }
 
-    fn close_batch(&mut self) {
+    /// Sends a batch that is not full once its first job has waited this long. Jobs that arrive in
+    /// the round of the timeout still join it.
+    ///
+    /// # Errors
+    ///
+    /// If `timeout` is negative or not finite.
+    pub fn timeout(self, timeout: T) -> Result<Self, ParameterError> {
+        Ok(Self { timeout: Check("a batcher").non_negative("timeout", timeout)?, ..self })
+    }
+
+    fn forget_sent(&mut self) {
+        self.sent.extend(self.ready.drain(..));
+        self.sent.drain(..self.sent.len().saturating_sub(MAX_SENT));
+    }
+
+    #[inline]
+    fn gather(&mut self, input: &mut BatcherInputs<J, T>, cx: &mut Context<Self>) {
+        self.gauge.arrive(input.job.len(), cx.now());
+        for job in input.job.drain() {
+            if self.gathered.is_empty() && self.timeout.is_finite() {
+                self.due = deadline(self.timeout.to_f64(), "a timeout", cx);
+            }
+            self.gathered.push(job);
+            if self.gathered.len() == self.size {
+                self.close_batch(cx.now());
+            }
+        }
+        if !input.flush.is_empty() && !self.gathered.is_empty() {
+            self.close_batch(cx.now());
+        }
+    }
+
+    fn close_batch(&mut self, now: T) {
+        self.due = T::INFINITY;
+        self.gauge.pass(self.gathered.len(), now);
         if let Some(spent) = self.sent.front_mut().and_then(|batch| Arc::get_mut(&mut batch.0)) {
             spent.clear();
             mem::swap(spent, &mut self.gathered);
@@ -95,8 +138,8 @@ impl<J: Debug, T: Time> Batcher<J, T> {
 
 impl<J: Debug + Clone, T: Time> Atomic for Batcher<J, T> {
     #[inline]
-    fn time_advance(&self, _: &mut Context<Self>) -> T {
-        if self.ready.is_empty() { T::INFINITY } else { T::ZERO }
+    fn time_advance(&self, cx: &mut Context<Self>) -> T {
+        if self.ready.is_empty() { self.due.saturating_sub(cx.now()) } else { T::ZERO }
     }
 
     #[inline]
@@ -105,23 +148,33 @@ impl<J: Debug + Clone, T: Time> Atomic for Batcher<J, T> {
     }
 
     #[inline]
-    fn internal(&mut self, _: &mut Context<Self>) {
-        self.sent.extend(self.ready.drain(..));
-        self.sent.drain(..self.sent.len().saturating_sub(MAX_SENT));
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        if self.ready.is_empty() { self.close_batch(cx.now()) } else { self.forget_sent() }
     }
 
     #[inline]
-    fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
-        for job in input.job.drain() {
-            self.gathered.push(job);
-            if self.gathered.len() == self.size {
-                self.close_batch();
-            }
-        }
-        if !input.flush.is_empty() && !self.gathered.is_empty() {
-            self.close_batch();
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+        self.gather(input, cx);
+        Schedule::Reset
+    }
+
+    fn confluent(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+        let is_timeout = self.ready.is_empty();
+        self.forget_sent();
+        self.gather(input, cx);
+        if is_timeout && self.ready.is_empty() {
+            self.close_batch(cx.now());
         }
         Schedule::Reset
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.gauge =
+            Gauge::new(meter.with([usual::THROUGHPUT, usual::QUEUE_LENGTH, usual::WAIT]), 0);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.gauge.meter()
     }
 }
 

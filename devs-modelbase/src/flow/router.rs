@@ -9,6 +9,7 @@ use devs_core::prelude::*;
 
 use crate::Job;
 use crate::error::{Check, ParameterError};
+use crate::function::Key;
 use crate::phase::Phase;
 use crate::variable::Weighted;
 
@@ -43,7 +44,7 @@ enum Rule<J> {
     },
     /// Clones share it.
     Weighted(Arc<Weighted<usize>>),
-    Function(fn(&J) -> usize),
+    Function(Key<J, usize>),
 }
 
 impl<J: Debug, T: Time> Router<J, T> {
@@ -69,7 +70,12 @@ impl<J: Debug, T: Time> Router<J, T> {
 
     /// Takes the route that the function gives, as in `Router::by(|job: &Job| job.class)`.
     pub fn by(route: fn(&J) -> usize) -> Self {
-        Self::with(Rule::Function(route))
+        Self::with(Rule::Function(Key::Plain(route)))
+    }
+
+    /// As [`by`](Self::by), with a closure that may capture.
+    pub fn from_fn(route: impl Fn(&J) -> usize + Send + Sync + 'static) -> Self {
+        Self::with(Rule::Function(Key::closure(route)))
     }
 
     fn with(rule: Rule<J>) -> Self {
@@ -107,7 +113,7 @@ impl<J: Debug + Clone, T: Time> Atomic for Router<J, T> {
                     core::mem::replace(next, (*next + 1) % *routes)
                 }
                 Rule::Weighted(routes) => routes.draw(cx.rng()),
-                Rule::Function(route) => route(&job),
+                Rule::Function(route) => route.of(&job),
             };
             match self.first {
                 None => (self.first, self.first_route) = (Some(job), route),

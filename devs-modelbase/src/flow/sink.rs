@@ -3,9 +3,11 @@
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 
 use crate::Job;
+use crate::measures::usual;
 use crate::phase::Phase;
 
 /// Counts the jobs that it gets, and drops them.
@@ -19,6 +21,7 @@ use crate::phase::Phase;
 #[derive(Clone)]
 pub struct Sink<J: Debug = Job, T: Time = f64> {
     received: u64,
+    meter: Meter,
     types: PhantomData<fn(J, T)>,
 }
 
@@ -26,7 +29,7 @@ impl<J: Debug, T: Time> Sink<J, T> {
     /// An empty sink.
     #[must_use]
     pub fn new() -> Self {
-        Self { received: 0, types: PhantomData }
+        Self { received: 0, meter: Meter::default(), types: PhantomData }
     }
 
     /// How many jobs it has got.
@@ -48,9 +51,18 @@ impl<J: Debug, T: Time> Atomic for Sink<J, T> {
     }
 
     #[inline]
-    fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
+        self.meter.record(usual::THROUGHPUT, cx.now(), input.job.len() as f64);
         self.received += input.job.len() as u64;
         Schedule::Keep
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.meter = meter.with([usual::THROUGHPUT]);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        Some(&self.meter)
     }
 }
 

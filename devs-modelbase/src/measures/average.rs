@@ -6,6 +6,7 @@ use devs_core::{Atomic, Probe, Time};
 
 use super::Window;
 use crate::ParameterError;
+use crate::function::Key;
 
 /// A model whose [`Utilization`] can be measured.
 #[diagnostic::on_unimplemented(
@@ -178,7 +179,7 @@ impl<M: Atomic + Queueing> Probe<M> for QueueLength {
 /// ```
 #[derive(Debug, Clone)]
 pub struct TimeAverage<M> {
-    value: fn(&M) -> f64,
+    value: Key<M, f64>,
     integral: Integral,
 }
 
@@ -190,7 +191,19 @@ impl<M: Atomic> TimeAverage<M> {
     ///
     /// If `warmup` is negative or not finite.
     pub fn new(warmup: M::Time, value: fn(&M) -> f64) -> Result<Self, ParameterError> {
-        Ok(Self { value, integral: Integral::new(warmup)? })
+        Ok(Self { value: Key::Plain(value), integral: Integral::new(warmup)? })
+    }
+
+    /// As [`new`](Self::new), with a closure that may capture.
+    ///
+    /// # Errors
+    ///
+    /// If `warmup` is negative or not finite.
+    pub fn from_fn(
+        warmup: M::Time,
+        value: impl Fn(&M) -> f64 + Send + Sync + 'static,
+    ) -> Result<Self, ParameterError> {
+        Ok(Self { value: Key::closure(value), integral: Integral::new(warmup)? })
     }
 
     /// The mean, for a run that has reached `end`; the last value counts until then.
@@ -207,7 +220,7 @@ impl<M: Atomic> Probe<M> for TimeAverage<M> {
 
     #[inline]
     fn record(&mut self, model: &M, now: M::Time) {
-        let value = (self.value)(model);
+        let value = self.value.of(model);
         assert!(value.is_finite(), "a `TimeAverage` needs finite values; got {value} at {now}");
         self.integral.record(value, now);
     }

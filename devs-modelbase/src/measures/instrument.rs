@@ -1,15 +1,21 @@
 //! Probes made from functions, and from other probes.
 
+use alloc::sync::Arc;
 use core::convert::Infallible;
 use core::fmt;
 
 use devs_core::{Atomic, Bag, Context, Probe};
 
+use crate::function::Function;
+
+type External<M, X, E> =
+    Function<fn(&M, &X, &mut Bag<E>), dyn Fn(&M, &X, &mut Bag<E>) + Send + Sync>;
+type Internal<M, I> = Function<fn(&M, &mut Bag<I>), dyn Fn(&M, &mut Bag<I>) + Send + Sync>;
+
 /// A probe that computes messages just before a model's transitions. They leave on the outputs
 /// `before_external`, of type `E`, and `before_internal`, of type `I`.
 ///
-/// Its functions capture nothing, so that its type can be written in a `coupled!` field. For one
-/// with parameters or a need for the time, implement [`Probe`].
+/// For one that needs the time, implement [`Probe`].
 ///
 /// ```
 /// use devs_modelbase::{Instrument, Job, Probed, Processor, Variable};
@@ -23,15 +29,15 @@ use devs_core::{Atomic, Bag, Context, Probe};
 /// # Ok::<(), devs_modelbase::ParameterError>(())
 /// ```
 pub struct Instrument<M: Atomic, E = Infallible, I = Infallible> {
-    external: fn(&M, &M::Inputs, &mut Bag<E>),
-    internal: fn(&M, &mut Bag<I>),
+    external: External<M, M::Inputs, E>,
+    internal: Internal<M, I>,
 }
 
 impl<M: Atomic> Instrument<M> {
     /// An instrument that sends nothing yet.
     #[must_use]
     pub fn new() -> Self {
-        Self { external: |_, _, _| {}, internal: |_, _| {} }
+        Self { external: Function::Plain(|_, _, _| {}), internal: Function::Plain(|_, _| {}) }
     }
 }
 
@@ -40,7 +46,16 @@ impl<M: Atomic, I> Instrument<M, Infallible, I> {
     /// [`Probe::before_external`] describes.
     #[must_use]
     pub fn before_external<E>(self, read: fn(&M, &M::Inputs, &mut Bag<E>)) -> Instrument<M, E, I> {
-        Instrument { external: read, internal: self.internal }
+        Instrument { external: Function::Plain(read), internal: self.internal }
+    }
+
+    /// As [`before_external`](Self::before_external), with a closure that may capture.
+    #[must_use]
+    pub fn before_external_fn<E>(
+        self,
+        read: impl Fn(&M, &M::Inputs, &mut Bag<E>) + Send + Sync + 'static,
+    ) -> Instrument<M, E, I> {
+        Instrument { external: Function::Closure(Arc::new(read)), internal: self.internal }
     }
 }
 
@@ -48,7 +63,16 @@ impl<M: Atomic, E> Instrument<M, E> {
     /// Calls `read` with the state just before each internal or confluent transition.
     #[must_use]
     pub fn before_internal<I>(self, read: fn(&M, &mut Bag<I>)) -> Instrument<M, E, I> {
-        Instrument { external: self.external, internal: read }
+        Instrument { external: self.external, internal: Function::Plain(read) }
+    }
+
+    /// As [`before_internal`](Self::before_internal), with a closure that may capture.
+    #[must_use]
+    pub fn before_internal_fn<I>(
+        self,
+        read: impl Fn(&M, &mut Bag<I>) + Send + Sync + 'static,
+    ) -> Instrument<M, E, I> {
+        Instrument { external: self.external, internal: Function::Closure(Arc::new(read)) }
     }
 }
 
@@ -58,12 +82,18 @@ impl<M: Atomic, E: Clone, I> Probe<M> for Instrument<M, E, I> {
 
     #[inline]
     fn before_external(&self, model: &M, input: &M::Inputs, out: &mut Bag<E>, _: &Context<M>) {
-        (self.external)(model, input, out);
+        match &self.external {
+            Function::Plain(read) => read(model, input, out),
+            Function::Closure(read) => read(model, input, out),
+        }
     }
 
     #[inline]
     fn before_internal(&self, model: &M, out: &mut Bag<I>, _: &Context<M>) {
-        (self.internal)(model, out);
+        match &self.internal {
+            Function::Plain(read) => read(model, out),
+            Function::Closure(read) => read(model, out),
+        }
     }
 }
 
@@ -75,7 +105,7 @@ impl<M: Atomic> Default for Instrument<M> {
 
 impl<M: Atomic, E, I> Clone for Instrument<M, E, I> {
     fn clone(&self) -> Self {
-        Self { external: self.external, internal: self.internal }
+        Self { external: self.external.clone(), internal: self.internal.clone() }
     }
 }
 

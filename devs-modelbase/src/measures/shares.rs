@@ -7,6 +7,7 @@ use devs_core::{Atomic, Probe};
 
 use super::Window;
 use crate::ParameterError;
+use crate::function::Key;
 
 /// A probe for the share of time that a model spends in each state, as a function tells them apart.
 ///
@@ -25,7 +26,7 @@ use crate::ParameterError;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Shares<M, S> {
-    state: fn(&M) -> S,
+    state: Key<M, S>,
     window: Window,
     times: Vec<(S, f64)>,
     /// The index in `times` of the present state.
@@ -39,6 +40,22 @@ impl<M: Atomic, S: PartialEq> Shares<M, S> {
     ///
     /// If `warmup` is negative or not finite.
     pub fn new(warmup: M::Time, state: fn(&M) -> S) -> Result<Self, ParameterError> {
+        Self::with(warmup, Key::Plain(state))
+    }
+
+    /// As [`new`](Self::new), with a closure that may capture.
+    ///
+    /// # Errors
+    ///
+    /// If `warmup` is negative or not finite.
+    pub fn from_fn(
+        warmup: M::Time,
+        state: impl Fn(&M) -> S + Send + Sync + 'static,
+    ) -> Result<Self, ParameterError> {
+        Self::with(warmup, Key::closure(state))
+    }
+
+    fn with(warmup: M::Time, state: Key<M, S>) -> Result<Self, ParameterError> {
         Ok(Self { state, window: Window::new(warmup)?, times: Vec::new(), current: 0 })
     }
 
@@ -70,7 +87,7 @@ impl<M: Atomic, S: PartialEq> Probe<M> for Shares<M, S> {
 
     #[inline]
     fn record(&mut self, model: &M, now: M::Time) {
-        let (state, passed) = ((self.state)(model), self.window.advance(now));
+        let (state, passed) = (self.state.of(model), self.window.advance(now));
         if let Some((previous, time)) = self.times.get_mut(self.current) {
             *time += passed;
             if *previous == state {

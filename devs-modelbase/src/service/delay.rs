@@ -2,11 +2,14 @@
 
 use core::fmt::{self, Debug};
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
 use super::departures::Departures;
 use crate::duration::deadline;
+use crate::measures::gauge::Gauge;
+use crate::measures::usual;
 use crate::phase::Phase;
 use crate::{Job, Variable};
 
@@ -30,12 +33,13 @@ use crate::{Job, Variable};
 pub struct Delay<J: Debug = Job, T: Time = f64, D = Variable> {
     delay: D,
     held: Departures<J, T>,
+    gauge: Gauge,
 }
 
 impl<J: Debug, T: Time, D: Distribution<f64>> Delay<J, T, D> {
     /// Draws from `delay` once for each job.
     pub fn new(delay: D) -> Self {
-        Self { delay, held: Departures::new() }
+        Self { delay, held: Departures::new(), gauge: Gauge::default() }
     }
 
     /// How many jobs it holds.
@@ -56,17 +60,28 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Delay<J, T, D> 
     }
 
     #[inline]
-    fn internal(&mut self, _: &mut Context<Self>) {
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        let before = self.held.len();
         self.held.remove_soonest();
+        self.gauge.finish(before - self.held.len(), cx.now());
     }
 
     #[inline]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         let planned = self.held.next_time();
+        self.gauge.serve(input.job.len(), cx.now());
         for job in input.job.drain() {
             self.held.add(deadline(self.delay.sample(cx.rng()), "a delay", cx), job);
         }
         if self.held.next_time() == planned { Schedule::Keep } else { Schedule::Reset }
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.gauge = Gauge::new(meter.with([usual::THROUGHPUT, usual::IN_SYSTEM]), 0);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.gauge.meter()
     }
 }
 

@@ -5,12 +5,15 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
 use super::processor::serving;
 use crate::duration::duration;
 use crate::error::{Check, ParameterError};
+use crate::measures::gauge::Gauge;
+use crate::measures::usual;
 use crate::phase::Phase;
 use crate::{Job, Queueing, Serving, Variable};
 
@@ -42,6 +45,7 @@ pub struct Dispatcher<J: Debug = Job, T: Time = f64, D = Variable> {
     /// One bit for each server.
     free: Vec<u64>,
     servers: usize,
+    gauge: Gauge,
     time: PhantomData<T>,
 }
 
@@ -57,8 +61,8 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Dispatcher<J, T, D> {
         Check("a dispatcher").at_least("servers", servers, 1)?;
         let word = |first: usize| u64::MAX >> WORD.saturating_sub(servers - first);
         let free = (0..servers).step_by(WORD).map(word).collect();
-        let queue = VecDeque::new();
-        Ok(Self { send_time, queue, reserved: None, free, servers, time: PhantomData })
+        let (queue, gauge) = (VecDeque::new(), Gauge::default());
+        Ok(Self { send_time, queue, reserved: None, free, servers, gauge, time: PhantomData })
     }
 
     /// Whether a job waits and a server could be reserved for it.
@@ -75,14 +79,18 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Dispatcher<J, T, D> {
     }
 
     #[inline(always)]
-    fn finish_sending(&mut self) {
+    fn finish_sending(&mut self, now: T) {
+        self.gauge.pass(1, now);
         self.queue.pop_front();
         self.reserved = None;
     }
 
     #[inline(always)]
     fn receive(&mut self, input: &mut DispatcherInputs<J, T, D>, cx: &mut Context<Self>) {
-        input.job.drain().for_each(|job| self.queue.push_back(job));
+        input.job.drain().for_each(|job| {
+            self.gauge.arrive(1, cx.now());
+            self.queue.push_back(job);
+        });
         for (server, ()) in input.free.drain() {
             let bit = 1 << (server % WORD);
             let may_have_job = server < self.servers && self.reserved != Some(server);
@@ -119,8 +127,8 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Dispatcher<J, T
     }
 
     #[inline]
-    fn internal(&mut self, _: &mut Context<Self>) {
-        self.finish_sending();
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        self.finish_sending(cx.now());
         self.reserve();
     }
 
@@ -136,6 +144,15 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Dispatcher<J, T
         self.receive(input, cx);
         self.internal(cx);
         Schedule::Reset
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.gauge =
+            Gauge::new(meter.with([usual::THROUGHPUT, usual::QUEUE_LENGTH, usual::WAIT]), 0);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.gauge.meter()
     }
 }
 
@@ -180,13 +197,14 @@ impl<J: Debug, T: Time, D> Debug for Dispatcher<J, T, D> {
 pub struct Server<J: Debug = Job, T: Time = f64, D = Variable> {
     service: D,
     current: Option<J>,
+    gauge: Gauge,
     time: PhantomData<T>,
 }
 
 impl<J: Debug, T: Time, D: Distribution<f64>> Server<J, T, D> {
     /// A free server that draws from `service` for each job.
     pub fn new(service: D) -> Self {
-        Self { service, current: None, time: PhantomData }
+        Self { service, current: None, gauge: Gauge::default(), time: PhantomData }
     }
 
     /// The job in service.
@@ -211,7 +229,8 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Server<J, T, D>
     }
 
     #[inline]
-    fn internal(&mut self, _: &mut Context<Self>) {
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        self.gauge.finish(1, cx.now());
         self.current = None;
     }
 
@@ -221,8 +240,17 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Server<J, T, D>
             cx.fail("it got a job while busy; a `Station` would queue it, a `Processor` drop it");
             return Schedule::Keep;
         }
+        self.gauge.serve(1, cx.now());
         self.current = input.job.drain().next();
         Schedule::Reset
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.gauge = Gauge::new(meter.with([usual::THROUGHPUT, usual::UTILIZATION]), 1);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.gauge.meter()
     }
 }
 

@@ -5,10 +5,13 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
 use crate::duration::duration;
+use crate::measures::gauge::Gauge;
+use crate::measures::usual;
 use crate::phase::Phase;
 use crate::{Job, Queueing, Serving, Variable};
 
@@ -35,13 +38,15 @@ pub struct Processor<J: Debug = Job, T: Time = f64, D = Variable> {
     current: Option<J>,
     dropped: u64,
     turned_away: Vec<J>,
+    gauge: Gauge,
     time: PhantomData<T>,
 }
 
 impl<J: Debug, T: Time, D: Distribution<f64>> Processor<J, T, D> {
     /// An idle processor that draws from `service` for each job that it serves.
     pub fn new(service: D) -> Self {
-        Self { service, current: None, dropped: 0, turned_away: Vec::new(), time: PhantomData }
+        let (turned_away, gauge) = (Vec::new(), Gauge::default());
+        Self { service, current: None, dropped: 0, turned_away, gauge, time: PhantomData }
     }
 
     /// The job in service.
@@ -71,21 +76,35 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Processor<J, T,
     }
 
     #[inline]
-    fn internal(&mut self, _: &mut Context<Self>) {
+    fn internal(&mut self, cx: &mut Context<Self>) {
+        self.gauge.finish(1, cx.now());
         self.current = None;
         self.turned_away.clear();
     }
 
     #[inline(always)]
-    fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         let mut jobs = input.job.drain();
         let mut schedule = Schedule::Keep;
         if self.current.is_none() {
             (self.current, schedule) = (jobs.next(), Schedule::Reset);
+            self.gauge.serve(1, cx.now());
         }
         self.dropped += jobs.len() as u64;
-        jobs.for_each(|job| self.turned_away.push(job));
+        jobs.for_each(|job| {
+            self.turned_away.push(job);
+            self.gauge.turn_away(1, cx.now());
+        });
         schedule
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.gauge =
+            Gauge::new(meter.with([usual::THROUGHPUT, usual::UTILIZATION, usual::LOST]), 1);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.gauge.meter()
     }
 }
 
@@ -127,13 +146,14 @@ pub struct BufferedProcessor<J: Debug = Job, T: Time = f64, D = Variable> {
     service: D,
     /// The first is in service.
     jobs: VecDeque<J>,
+    gauge: Gauge,
     time: PhantomData<T>,
 }
 
 impl<J: Debug, T: Time, D: Distribution<f64>> BufferedProcessor<J, T, D> {
     /// An idle processor that draws from `service` for each job.
     pub fn new(service: D) -> Self {
-        Self { service, jobs: VecDeque::new(), time: PhantomData }
+        Self { service, jobs: VecDeque::new(), gauge: Gauge::default(), time: PhantomData }
     }
 
     /// The job in service.
@@ -157,15 +177,30 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for BufferedProcess
     }
 
     #[inline]
-    fn internal(&mut self, _: &mut Context<Self>) {
+    fn internal(&mut self, cx: &mut Context<Self>) {
         self.jobs.pop_front();
+        self.gauge.finish(1, cx.now());
+        self.gauge.start(self.jobs.len().min(1), cx.now());
     }
 
     #[inline(always)]
-    fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         let was_idle = self.jobs.is_empty();
+        self.gauge.arrive(input.job.len(), cx.now());
+        self.gauge.start(was_idle.into(), cx.now());
         input.job.drain().for_each(|job| self.jobs.push_back(job));
         if was_idle { Schedule::Reset } else { Schedule::Keep }
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.gauge = Gauge::new(
+            meter.with([usual::THROUGHPUT, usual::UTILIZATION, usual::QUEUE_LENGTH, usual::WAIT]),
+            1,
+        );
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.gauge.meter()
     }
 }
 

@@ -3,20 +3,25 @@
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
 use super::departures::Departures;
+use super::discipline::Discipline;
 use super::order::Queue;
 use crate::duration::deadline;
 use crate::error::{Check, ParameterError};
+use crate::function::Key;
+use crate::measures::usual;
 use crate::phase::Phase;
 use crate::{Job, Order, Queueing, Serving, Variable};
 
 /// Identical servers behind one queue, with a capacity and an [`Order`].
 ///
 /// Within one round, finished jobs leave first, then arrivals join the queue while there is room,
-/// and then the free servers choose among all that wait.
+/// and then the free servers choose among all that wait. A
+/// [`Facility`](crate::queueing::Facility) adds shifts, impatience, breakdowns and more.
 ///
 /// ```
 /// use devs_modelbase::{Job, Order, Station, Variable};
@@ -62,7 +67,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
             service,
             servers: Check("a station").at_least("servers", servers, 1)?,
             capacity: usize::MAX,
-            queue: Queue::new(Order::Fifo),
+            queue: Queue::new(),
             in_service: Departures::new(),
             turned_away: Vec::new(),
         })
@@ -82,9 +87,22 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
     /// Sets the order of service.
     #[must_use]
     pub fn order(mut self, order: Order<J>) -> Self {
-        let mut queue = Queue::new(order);
-        core::iter::from_fn(|| self.queue.pop()).for_each(|job| queue.push(job));
-        Self { queue, ..self }
+        self.queue.set_order(order.into());
+        self
+    }
+
+    /// As [`Order::Priority`], with a closure that may capture.
+    #[must_use]
+    pub fn priority(mut self, key: impl Fn(&J) -> f64 + Send + Sync + 'static) -> Self {
+        self.queue.set_order(Discipline::Priority(Key::closure(key)));
+        self
+    }
+
+    /// As [`Order::RoundRobin`], with a closure that may capture.
+    #[must_use]
+    pub fn round_robin(mut self, class: impl Fn(&J) -> usize + Send + Sync + 'static) -> Self {
+        self.queue.set_order(Discipline::RoundRobin(Key::closure(class)));
+        self
     }
 
     /// Whether the event that is due ends a service, and does not only send overflow.
@@ -102,18 +120,30 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
     }
 
     #[inline(always)]
-    fn admit(&mut self, job: J) {
+    fn admit(&mut self, job: J, now: T) {
         if self.queue.len() + self.in_service.len() < self.capacity {
-            self.queue.push(job);
+            self.queue.push(job, now.to_f64());
         } else {
             self.turned_away.push(job);
+            self.queue.record_loss(now.to_f64());
         }
     }
 
     #[inline(always)]
     fn start_services(&mut self, cx: &mut Context<Self>) {
+        if self.queue.is_plain() { self.fill_servers(cx) } else { self.fill_and_record(cx) }
+    }
+
+    #[inline(never)]
+    fn fill_and_record(&mut self, cx: &mut Context<Self>) {
+        self.fill_servers(cx);
+        self.queue.record(self.in_service.len(), self.servers, cx.now().to_f64());
+    }
+
+    #[inline(always)]
+    fn fill_servers(&mut self, cx: &mut Context<Self>) {
         while self.in_service.len() < self.servers
-            && let Some(job) = self.queue.pop()
+            && let Some(job) = self.queue.pop(cx.now().to_f64())
         {
             self.serve(job, cx);
         }
@@ -156,14 +186,14 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Station<J, T, D
         let planned = self.in_service.next_time();
         for job in input.job.drain() {
             // With a server free nobody waits, so in this order the job would be served first.
-            if self.in_service.len() < self.servers && self.queue.is_fifo() {
+            if self.in_service.len() < self.servers && self.queue.is_plain() {
                 self.serve(job, cx);
             } else {
-                self.admit(job);
+                self.admit(job, cx.now());
             }
         }
-        if !self.queue.is_fifo() {
-            self.start_services(cx);
+        if !self.queue.is_plain() {
+            self.fill_and_record(cx);
         }
         let is_unchanged = self.turned_away.is_empty() && self.in_service.next_time() == planned;
         if is_unchanged { Schedule::Keep } else { Schedule::Reset }
@@ -172,9 +202,19 @@ impl<J: Debug + Clone, T: Time, D: Distribution<f64>> Atomic for Station<J, T, D
     #[inline]
     fn confluent(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         self.release(cx.now());
-        input.job.drain().for_each(|job| self.admit(job));
+        input.job.drain().for_each(|job| self.admit(job, cx.now()));
         self.start_services(cx);
         Schedule::Reset
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        let meter = meter.with([usual::THROUGHPUT, usual::UTILIZATION]);
+        self.queue.set_meter(meter.with([usual::QUEUE_LENGTH, usual::WAIT, usual::LOST]));
+        self.queue.record(self.in_service.len(), self.servers, 0.0);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.queue.meter()
     }
 }
 

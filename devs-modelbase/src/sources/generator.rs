@@ -1,17 +1,25 @@
 //! The source of jobs.
 
+mod options;
+
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
+use devs_core::measure::Meter;
 use devs_core::prelude::*;
 use rand_distr::Distribution;
 
+use crate::chance::Source;
 use crate::duration::duration;
 use crate::error::{Check, ParameterError};
+use crate::measures::usual;
 use crate::phase::Phase;
+use crate::queueing::Timetable;
 use crate::variable::Weighted;
 use crate::{Job, Variable};
+use options::{Options, Pace, Rates};
 
 /// Creates jobs, with a periodic or random gap before each.
 ///
@@ -42,7 +50,7 @@ use crate::{Job, Variable};
 pub struct Generator<J: Debug = Job, T: Time = f64, D = Variable> {
     gap: D,
     first_gap: Option<T>,
-    mix: Option<Box<Weighted<usize>>>,
+    options: Option<Box<Options<T>>>,
     /// `output` cannot draw, so the class is drawn a job ahead.
     next_class: usize,
     sent: u64,
@@ -60,7 +68,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Generator<J, T, D> {
         Self {
             gap,
             first_gap: None,
-            mix: None,
+            options: None,
             next_class: 0,
             sent: 0,
             limit: u64::MAX,
@@ -82,8 +90,9 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Generator<J, T, D> {
 
     /// Gives every job this class.
     #[must_use]
-    pub fn class(self, class: usize) -> Self {
-        Self { next_class: class, mix: None, ..self }
+    pub fn class(mut self, class: usize) -> Self {
+        self.options.iter_mut().for_each(|options| options.mix = None);
+        Self { next_class: class, ..self }
     }
 
     /// Draws each job's class from `classes`, given as (class, weight).
@@ -92,11 +101,30 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Generator<J, T, D> {
     ///
     /// If a weight is negative or not finite, or none is positive.
     pub fn classes(
-        self,
+        mut self,
         classes: impl IntoIterator<Item = (usize, f64)>,
     ) -> Result<Self, ParameterError> {
         let mix = Weighted::new(Check("a generator"), "classes", classes)?;
-        Ok(Self { mix: Some(Box::new(mix)), ..self })
+        self.options.get_or_insert_default().mix = Some(mix);
+        Ok(self)
+    }
+
+    /// Sends a group of jobs after each gap, with a size from `sizes`, given as (size, weight).
+    /// They come at one instant, in a round each.
+    ///
+    /// # Errors
+    ///
+    /// If a size is 0, a weight is negative or not finite, or none is positive.
+    pub fn groups(
+        mut self,
+        sizes: impl IntoIterator<Item = (usize, f64)>,
+    ) -> Result<Self, ParameterError> {
+        let check = Check("a generator");
+        let sizes =
+            sizes.into_iter().map(|(size, weight)| Ok((check.at_least("sizes", size, 1)?, weight)));
+        let sizes = Weighted::new(check, "sizes", sizes.collect::<Result<Vec<_>, _>>()?)?;
+        self.options.get_or_insert_default().groups = Some((sizes, Source::new("groups")));
+        Ok(self)
     }
 
     /// Sends at most `jobs` jobs in the whole run.
@@ -119,6 +147,37 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Generator<J, T, D> {
     }
 }
 
+impl<J: Debug, T: Time> Generator<J, T> {
+    /// A Poisson process whose rate follows a timetable, in jobs for a unit of time. A rate may be
+    /// 0. No job comes after a timetable that does not repeat.
+    ///
+    /// # Errors
+    ///
+    /// If a rate is negative or not finite.
+    pub fn poisson(rates: Timetable<f64>) -> Result<Self, ParameterError> {
+        for &(_, rate) in &rates.steps {
+            Check("a generator").non_negative("rates", rate)?;
+        }
+        Self::paced(Pace::Rates(Rates::new(&rates)))
+    }
+
+    /// Sends so many `jobs` a second, or a unit of `f64` time, evenly and without drift: the nth
+    /// comes at n ÷ `jobs` after the start, so 200 and 60 a second meet 20 times in each.
+    ///
+    /// # Errors
+    ///
+    /// Unless `jobs` is finite and positive.
+    pub fn per_second(jobs: f64) -> Result<Self, ParameterError> {
+        Self::paced(Pace::Frequency(Check("a generator").positive("jobs", jobs)?))
+    }
+
+    fn paced(pace: Pace) -> Result<Self, ParameterError> {
+        let mut generator = Self::new(Variable::exponential(1.0)?);
+        generator.options.get_or_insert_default().pace = pace;
+        Ok(generator)
+    }
+}
+
 impl<J: Debug, T: Time, D> Generator<J, T, D> {
     /// How many jobs it has sent.
     pub fn sent(&self) -> u64 {
@@ -134,16 +193,22 @@ impl<J: Debug, T: Time, D> Generator<J, T, D> {
 impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generator<J, T, D> {
     #[inline]
     fn init(&mut self, cx: &mut Context<Self>) {
-        if let Some(mix) = &self.mix {
+        let Some(options) = &mut self.options else { return };
+        options.groups.iter_mut().for_each(|(_, source)| source.seed(cx.rng()));
+        if let Some(mix) = &options.mix {
             self.next_class = mix.draw(cx.rng());
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         match self.first_gap {
             _ if !self.is_active() => T::INFINITY,
             Some(delay) if self.is_first_since_start => delay,
+            _ if let Some(options) = &self.options => {
+                let (gap, spent) = options.next_gap(&self.gap, cx.now(), cx.rng());
+                duration(gap, "a gap", cx).saturating_sub(spent)
+            }
             _ => duration(self.gap.sample(cx.rng()), "a gap", cx),
         }
     }
@@ -153,17 +218,19 @@ impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generato
         out.job.send(Job::new(self.sent, self.next_class, cx.now()).into());
     }
 
-    #[inline]
+    #[inline(always)]
     fn internal(&mut self, cx: &mut Context<Self>) {
         self.sent += 1;
-        self.is_first_since_start = false;
-        if let Some(mix) = &self.mix {
-            self.next_class = mix.draw(cx.rng());
+        if let Some(options) = &mut self.options {
+            let is_delayed = self.is_first_since_start && self.first_gap.is_some();
+            self.next_class =
+                options.sent(is_delayed, cx.now(), cx.rng()).unwrap_or(self.next_class);
         }
+        self.is_first_since_start = false;
     }
 
     #[inline]
-    fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
+    fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         let was_active = self.is_active();
         self.requested = self.requested.saturating_add(input.pull.len() as u64);
         if !input.stop.is_empty() {
@@ -171,7 +238,22 @@ impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generato
         } else if !input.start.is_empty() {
             self.is_running = true;
         }
-        if self.is_active() == was_active { Schedule::Keep } else { Schedule::Reset }
+        if self.is_active() == was_active {
+            return Schedule::Keep;
+        }
+        if let Some(options) = &mut self.options {
+            options.rest_of_group = 0;
+            options.restart(cx.now());
+        }
+        Schedule::Reset
+    }
+
+    fn attach_meter(&mut self, meter: Meter) {
+        self.options.get_or_insert_default().meter = meter.with([usual::THROUGHPUT]);
+    }
+
+    fn attached_meter(&self) -> Option<&Meter> {
+        self.options.as_ref().map(|options| &options.meter)
     }
 }
 

@@ -6,6 +6,7 @@ mod experiments;
 mod flow;
 mod losses;
 mod measures;
+mod queueing;
 mod service;
 mod sources;
 mod variables;
