@@ -100,6 +100,7 @@ fn dispatch<T: Time>(
     }
     let plan = Plan::new(&setup)?;
     panics::silence();
+    plan.check_metrics(recipe)?;
     let view = flags.view.check(&plan, recipe)?;
     // Nobody should wait for a study to see these, but under MPI only one rank may write them.
     let early = (!launched_as_rank()).then(|| complain(view.write_graph_and_trace()));

@@ -18,10 +18,13 @@
 //! # Ok::<(), devs_lab::trace::TraceError>(())
 //! ```
 
+mod measures;
 mod metrics;
 mod page;
 mod plot;
 mod timeline;
+mod traffic;
+mod warmup;
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -38,6 +41,7 @@ use crate::trace::sink::Sink;
 use crate::trace::{Filter, Recorder, TraceError};
 pub(crate) use page::KIND;
 use timeline::Timeline;
+use traffic::Traffic;
 
 /// What the page shows.
 ///
@@ -48,6 +52,7 @@ pub struct Report {
     title: String,
     graph: Graph,
     timeline: Timeline,
+    traffic: Traffic,
     /// Which replication of a study the diagrams show.
     pub(crate) replication: Option<String>,
     /// What ended the run early.
@@ -85,8 +90,17 @@ impl Report {
         let graph = Graph::new(description);
         let outcome = drive(tape);
         let timeline = timeline.replace(Timeline::new(filter.from));
+        let traffic = Traffic::new(description, &timeline.counts);
         Ok((
-            Self { title, graph, timeline, replication: None, failure: None, results: None },
+            Self {
+                title,
+                graph,
+                timeline,
+                traffic,
+                replication: None,
+                failure: None,
+                results: None,
+            },
             outcome,
         ))
     }
@@ -97,7 +111,8 @@ impl Report {
         self
     }
 
-    /// Adds each metric with its interval, as a table and plotted against the swept parameter.
+    /// Adds each metric with its interval, as a table and plotted against the swept parameter. The
+    /// measures of parts also get plots over time, a suggested warm-up and histograms.
     pub fn results(mut self, results: &Results) -> Self {
         self.results = Some(results.clone());
         self

@@ -5,6 +5,7 @@
 //! them, and `design` says what they are. Each of these imports only those after it. `output`
 //! writes the sums. Only `typed` knows the model's type: the rest sees a `Simulation`.
 
+pub(crate) mod bins;
 pub(crate) mod design;
 pub(crate) mod error;
 mod estimate;
@@ -13,6 +14,8 @@ mod metrics;
 pub(crate) mod output;
 pub(crate) mod panics;
 mod params;
+pub(crate) mod parts;
+mod periods;
 pub(crate) mod plan;
 mod precision;
 pub(crate) mod progress;
@@ -112,6 +115,43 @@ impl<M: Model> Study<M> {
         Self { setup: Setup::new(params), functions }
     }
 
+    /// A study without a measure function: its metrics are the [measures](devs_core::measure) that
+    /// the model's parts keep, and they get the warm-up from the study. It reports those that
+    /// [`metric`](Self::metric) names, or else all.
+    pub fn of(
+        params: Params,
+        build: impl Fn(&Run<M::Time>) -> Result<M, BoxError> + Send + Sync + 'static,
+    ) -> Self {
+        let mut study = Self::new(params, build, |_, _, _| {});
+        study.setup.settings.has_measure_function = false;
+        study
+    }
+
+    /// Reports a part's measure as the metric `name`.
+    ///
+    /// | `measure` | gives |
+    /// |---|---|
+    /// | `line.press.wait` | the measure `wait` of the part at `line.press` |
+    /// | `transducer.system_time[1]` | the same for one class or pool |
+    /// | `line.press.wait.p95` | a percentile |
+    /// | `line.press.wait<=0.5` | the share at or below a limit |
+    pub fn metric(mut self, name: &str, measure: &str) -> Self {
+        self.setup.pick(name, measure);
+        self
+    }
+
+    /// Reports every measure of every part too, each under its path.
+    pub fn parts(mut self) -> Self {
+        self.setup.settings.wanted.all = true;
+        self
+    }
+
+    /// Also gives the metrics [for each period](Scenario::by_period) of this length, from time 0.
+    pub fn period(mut self, length: M::Time) -> Self {
+        self.setup.settings.period = Some(length.to_f64());
+        self
+    }
+
     /// Replaces a parameter's values. Each is read from its text, as on the command line.
     pub fn set(mut self, name: &str, values: impl IntoIterator<Item = impl Display>) -> Self {
         let texts: Vec<_> = values.into_iter().map(|value| value.to_string()).collect();
@@ -126,9 +166,10 @@ impl<M: Model> Study<M> {
         self
     }
 
-    /// The time before which nothing should be measured; 0 by default. `build` reads it from
-    /// [`Run::warmup`] and hands it to the model's measures; if it does not, the results carry a
-    /// [warning](Results::warnings). A run that ends before it has measured anything fails.
+    /// The time before which nothing should be measured; 0 by default. The parts' own measures get
+    /// it from the study. For a measure function, `build` reads it from [`Run::warmup`] and hands
+    /// it to the model; if it does not, the results carry a [warning](Results::warnings). A run
+    /// that ends before it has measured anything fails.
     pub fn warmup(mut self, time: M::Time) -> Self {
         self.setup.settings.warmup = time.to_f64();
         self
@@ -216,7 +257,9 @@ impl<M: Model> Study<M> {
 
 precompiled! {
     fn run<T>(setup: &Setup, recipe: &dyn Recipe<T>) -> Result<Results, StudyError> {
-        plan::Plan::new(setup)?.run(recipe, &mut (), None)
+        let plan = plan::Plan::new(setup)?;
+        plan.check_metrics(recipe)?;
+        plan.run(recipe, &mut (), None)
     }
 }
 

@@ -26,6 +26,18 @@ pub(super) struct StudyArgs {
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     warmup: Option<f64>,
 
+    /// Report every measure of every part, by its path
+    #[arg(long)]
+    parts: bool,
+
+    /// Report a part's measure: `PATH.wait`, `PATH.wait.p95` or `PATH.wait<=2`. Repeatable
+    #[arg(long, value_name = "NAME=MEASURE", value_parser = name_and_measure)]
+    metric: Vec<(String, String)>,
+
+    /// Also give the metrics for each period of this length
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    period: Option<f64>,
+
     /// Seed of every random stream
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -81,6 +93,7 @@ impl StudyArgs {
             ("replications", Some(settings.replications.to_string())),
             ("until", settings.until.map(|until| until.to_string())),
             ("warmup", Some(settings.warmup.to_string())),
+            ("period", settings.period.map(|period| period.to_string())),
             ("seed", Some(settings.seed.to_string())),
             ("level", Some(settings.level.to_string())),
             ("max_replications", Some(settings.max_replications.to_string())),
@@ -112,7 +125,10 @@ impl StudyArgs {
             }
             setup.params.set(name, &split_list(list))?;
         }
+        self.metric.iter().for_each(|(name, measure)| setup.pick(name, measure));
         let settings = &mut setup.settings;
+        settings.wanted.all |= self.parts;
+        settings.period = self.period.or(settings.period);
         if self.batches.is_some() || !self.precision.is_empty() {
             settings.batches = self.batches;
             settings.precision = self.precision.clone();
@@ -136,6 +152,14 @@ impl StudyArgs {
 pub(super) fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+/// A measure without a name goes by its own text.
+fn name_and_measure(text: &str) -> Result<(String, String), &'static str> {
+    let mut signs = text.match_indices('=').map(|(at, _)| at);
+    let at = signs.find(|&at| !text[..at].ends_with('<'));
+    let (name, measure) = at.map_or((text, text), |at| (&text[..at], &text[at + 1..]));
+    Ok((name.trim().to_owned(), measure.trim().to_owned()))
 }
 
 /// Splits at commas; `\,` is a comma within a value.

@@ -40,7 +40,9 @@ impl Display for Metrics<'_> {
         }
         self.failures(f)?;
         self.plots(f, &swept)?;
-        self.table(f, &swept)
+        let is_tall =
+            self.0.design.settings.wanted.all && self.0.scenarios().len() <= COLOURS.len();
+        if is_tall { self.tall_table(f, &swept) } else { self.table(f, &swept) }
     }
 }
 
@@ -106,6 +108,31 @@ impl Metrics<'_> {
         Ok(())
     }
 
+    /// A row for each metric, where they are the many of every part.
+    fn tall_table(&self, f: &mut Formatter<'_>, swept: &[Swept<'_>]) -> fmt::Result {
+        write!(f, "<div class=\"table\"><table>\n<tr><th></th>")?;
+        for scenario in self.0.scenarios() {
+            let settings =
+                swept.iter().map(|param| format!("{}={}", param.name, param.value_in(scenario)));
+            write!(f, "<th>{}</th>", Escaped(&settings.collect::<Vec<_>>().join(", ")))?;
+        }
+        for metric in self.0.metric_names().take(MAX_ROWS) {
+            write!(f, "\n<tr><td class=\"text\">{}</td>", Escaped(metric))?;
+            self.0.scenarios().iter().try_for_each(|scenario| self.cell(f, scenario, metric))?;
+        }
+        writeln!(f, "\n</table></div>")?;
+        match self.0.metric_names().count() {
+            ..=MAX_ROWS => Ok(()),
+            all => writeln!(f, "<p>These are the first {MAX_ROWS} of {all} metrics.</p>"),
+        }
+    }
+
+    fn cell(&self, f: &mut Formatter<'_>, scenario: &Scenario, metric: &str) -> fmt::Result {
+        let expected = self.0.design.settings.batches.unwrap_or(scenario.replications());
+        let (mean, rest) = figure(scenario.metric(metric), expected);
+        write!(f, "<td>{mean}<small>{rest}</small></td>")
+    }
+
     fn table(&self, f: &mut Formatter<'_>, swept: &[Swept<'_>]) -> fmt::Result {
         write!(f, "<div class=\"table\"><table>\n<tr>")?;
         for name in swept.iter().map(|param| param.name).chain(self.0.metric_names()) {
@@ -116,11 +143,7 @@ impl Metrics<'_> {
             for param in swept {
                 write!(f, "<td>{}</td>", Escaped(param.value_in(scenario)))?;
             }
-            let expected = self.0.design.settings.batches.unwrap_or(scenario.replications());
-            for metric in self.0.metric_names() {
-                let (mean, rest) = figure(scenario.metric(metric), expected);
-                write!(f, "<td>{mean}<small>{rest}</small></td>")?;
-            }
+            self.0.metric_names().try_for_each(|metric| self.cell(f, scenario, metric))?;
         }
         writeln!(f, "\n</table></div>")?;
         match self.0.scenarios().len() {

@@ -4,12 +4,6 @@
 (() => {
   const byId = (id) => document.getElementById(id);
 
-  const diagram = byId("diagram");
-  if (diagram) {
-    const svg = diagram.querySelector("svg");
-    diagram.classList.toggle("large", svg.width.baseVal.value > diagram.clientWidth);
-    diagram.onclick = () => diagram.matches(".large") && diagram.classList.toggle("actual");
-  }
   if (!byId("timeline")) return;
 
   // A lane has `states` as [time, kind, phase, state] and `messages` as [time, isOutput, port,

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::Report;
+use super::measures::Measures;
 use super::metrics::Metrics;
 use crate::graph::markup::Escaped;
 use crate::output::Kind;
@@ -18,6 +19,13 @@ pub(crate) const KIND: Kind = Kind {
 
 /// The page may load nothing, whatever it comes to contain.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+const DIAGRAM_CONTROLS: &str = r#"<div class="bar">
+<button id="diagram-in" title="Zoom in: +, double click, or Ctrl and the wheel">Zoom in</button>
+<button id="diagram-out" title="Zoom out: -">Zoom out</button>
+<button id="diagram-actual">Actual size</button>
+<button id="diagram-all">Show all</button>
+</div>"#;
 
 const TIMING_CONTROLS: &str = r#"<div class="bar">
 <button id="zoom-in" title="Zoom in: +, double click, or Ctrl and the wheel">Zoom in</button>
@@ -36,7 +44,7 @@ pub(super) struct Page<'a>(pub(super) &'a Report);
 
 impl Display for Page<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Report { title, graph, timeline, replication, failure, results } = self.0;
+        let Report { title, graph, timeline, traffic, replication, failure, results } = self.0;
         let title = Escaped(title);
         writeln!(f, "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
         writeln!(f, r#"<meta http-equiv="Content-Security-Policy" content="{POLICY}">"#)?;
@@ -46,7 +54,8 @@ impl Display for Page<'_> {
         if let Some(replication) = replication {
             writeln!(f, "<p>The diagrams show {}.</p>", Escaped(replication))?;
         }
-        writeln!(f, "<h2>Model</h2>\n<div id=\"diagram\">\n{}</div>", graph.to_svg())?;
+        writeln!(f, "<h2>Model</h2>\n{}{DIAGRAM_CONTROLS}", traffic.warning())?;
+        writeln!(f, "<div id=\"diagram\" tabindex=\"0\">\n{}</div>", graph.to_svg())?;
 
         writeln!(f, "<h2>Timing</h2>\n<p id=\"window\">{}</p>", timeline.caption())?;
         if let Some(failure) = failure {
@@ -58,10 +67,13 @@ impl Display for Page<'_> {
                 serde_json::to_string(timeline).map_err(|_| fmt::Error)?.replace('<', r"\u003c");
             writeln!(f, "{TIMING_CONTROLS}")?;
             writeln!(f, r#"<script id="timeline" type="application/json">{data}</script>"#)?;
+            traffic.fmt(f)?;
         }
         if let Some(results) = results {
             Metrics(results).fmt(f)?;
+            Measures(results).fmt(f)?;
         }
-        writeln!(f, "<script>\n{}</script>", include_str!("page.js"))
+        let (diagram, timing) = (include_str!("diagram.js"), include_str!("page.js"));
+        writeln!(f, "<script>\n{diagram}\n{timing}</script>")
     }
 }

@@ -1,4 +1,4 @@
-//! One metric against one parameter, drawn by `plotters`.
+//! Axes, and one metric against one parameter, drawn by `plotters`.
 
 use std::ops::Range;
 
@@ -76,14 +76,20 @@ impl<'a> Axis<'a> {
 }
 
 /// A range with its ticks. The search for ticks in `plotters` does not end for some finite ranges.
-struct Scale {
+pub(super) struct Scale {
     range: Range<f64>,
     ticks: Vec<(f64, String)>,
 }
 
 impl Scale {
+    /// So few round ticks that long labels fit side by side.
+    pub(super) fn few(range: Range<f64>) -> Self {
+        let least_step = (range.end - range.start) / 5.0;
+        Self::round(range, least_step, tick_label)
+    }
+
     /// A few round ticks, at least `least_step` apart.
-    fn round(range: Range<f64>, least_step: f64, label: fn(f64) -> String) -> Self {
+    pub(super) fn round(range: Range<f64>, least_step: f64, label: fn(f64) -> String) -> Self {
         let rough = ((range.end - range.start) / 6.0).max(least_step);
         let power = 10_f64.powf(rough.log10().floor());
         let step = power * [1.0, 2.0, 5.0].into_iter().find(|f| f * power >= rough).unwrap_or(10.0);
@@ -122,7 +128,7 @@ fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
 }
 
 /// The values' range with a margin, and never empty.
-fn padded(values: impl Iterator<Item = f64>, share: f64) -> Range<f64> {
+pub(super) fn padded(values: impl Iterator<Item = f64>, share: f64) -> Range<f64> {
     let (low, high) = extremes(values);
     let size = low.abs().max(high.abs());
     let margin = match high - low {
@@ -151,13 +157,51 @@ pub(super) fn plot(parameter: &str, axis: &Axis<'_>, mut curves: Vec<Curve>) -> 
         Scale::round(range, 0.0, tick_label)
     };
 
+    let titles = (parameter, if is_logarithmic { "log scale" } else { "" });
+    chart((axis.scale(), heights), titles, |chart| {
+        for (curve, (r, g, b)) in curves.iter_mut().zip(COLOURS) {
+            let colour = RGBColor(r, g, b);
+            curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+            // The line breaks where there is no data, and categories have nothing between them.
+            for stretch in
+                curve.split(|(_, estimate)| estimate.is_none()).filter(|_| axis.is_numeric)
+            {
+                let means = stretch.iter().filter_map(|&(x, e)| Some((x, height(e?.mean()))));
+                chart.draw_series(LineSeries::new(means, colour.mix(0.6))).ok()?;
+            }
+            let bars = curve.iter().filter_map(|&(x, estimate)| {
+                let (mean, (low, high)) = (estimate?.mean(), bounds(&estimate?));
+                let [low, mean, high] = [low, mean, high].map(height);
+                Some(ErrorBar::new_vertical(x, low, mean, high, colour.filled(), 5))
+            });
+            // Wider than the dot, which would hide a narrow interval.
+            let intervals =
+                curve.iter().filter_map(|&(x, estimate)| Some((x, estimate?.interval()?)));
+            let caps = intervals.flat_map(|(x, (low, high))| [(x, height(low)), (x, height(high))]);
+            let cap = |at| EmptyElement::at(at) + PathElement::new([(-6, 0), (6, 0)], colour);
+            chart.draw_series(caps.map(cap)).ok()?;
+            chart.draw_series(bars).ok()?;
+        }
+        Some(())
+    })
+}
+
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
+
+/// A picture with these axes, across and up, into which `draw` puts the data.
+pub(super) fn chart(
+    scales: (Scale, Scale),
+    titles: (&str, &str),
+    draw: impl FnOnce(&mut Chart<'_, '_>) -> Option<()>,
+) -> Option<String> {
     let mut svg = String::new();
     let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
     let mut chart = ChartBuilder::on(&area)
         .margin(8)
+        .margin_right(14)
         .x_label_area_size(34)
         .y_label_area_size(52)
-        .build_cartesian_2d(axis.scale(), heights)
+        .build_cartesian_2d(scales.0, scales.1)
         .ok()?;
     chart
         .configure_mesh()
@@ -166,37 +210,18 @@ pub(super) fn plot(parameter: &str, axis: &Axis<'_>, mut curves: Vec<Curve>) -> 
         .bold_line_style(RGBColor(226, 232, 240))
         .axis_style(RGBColor(148, 163, 184))
         .label_style(("sans-serif", 14).into_font().color(&RGBColor(71, 85, 105)))
-        .x_desc(parameter)
-        .y_desc(if is_logarithmic { "log scale" } else { "" })
+        .x_desc(titles.0)
+        .y_desc(titles.1)
         .draw()
         .ok()?;
-    for (curve, (r, g, b)) in curves.iter_mut().zip(COLOURS) {
-        let colour = RGBColor(r, g, b);
-        curve.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // The line breaks where there is no data, and categories have nothing between them.
-        for stretch in curve.split(|(_, estimate)| estimate.is_none()).filter(|_| axis.is_numeric) {
-            let means = stretch.iter().filter_map(|&(x, e)| Some((x, height(e?.mean()))));
-            chart.draw_series(LineSeries::new(means, colour.mix(0.6))).ok()?;
-        }
-        let bars = curve.iter().filter_map(|&(x, estimate)| {
-            let (mean, (low, high)) = (estimate?.mean(), bounds(&estimate?));
-            let [low, mean, high] = [low, mean, high].map(height);
-            Some(ErrorBar::new_vertical(x, low, mean, high, colour.filled(), 5))
-        });
-        // Wider than the dot, which would hide a narrow interval.
-        let intervals = curve.iter().filter_map(|&(x, estimate)| Some((x, estimate?.interval()?)));
-        let caps = intervals.flat_map(|(x, (low, high))| [(x, height(low)), (x, height(high))]);
-        let cap = |at| EmptyElement::at(at) + PathElement::new([(-6, 0), (6, 0)], colour);
-        chart.draw_series(caps.map(cap)).ok()?;
-        chart.draw_series(bars).ok()?;
-    }
+    draw(&mut chart)?;
     area.present().ok()?;
     drop((chart, area));
     Some(svg)
 }
 
 /// Ticks are round numbers but for their binary error.
-fn tick_label(value: f64) -> String {
+pub(super) fn tick_label(value: f64) -> String {
     let rounded = rounded(value, 12);
     match rounded.abs() {
         0.0 => "0".to_owned(),

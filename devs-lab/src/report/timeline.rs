@@ -6,9 +6,10 @@ use std::io;
 use devs_core::Time;
 use serde::Serialize;
 
+use super::traffic::Counts;
 use crate::text;
 use crate::trace::phase::phase;
-use crate::trace::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
+use crate::trace::sink::{Actor, At, Sent, Sink, State, Step, Tick, UNSHOWN};
 
 const MAX_LANES: usize = 20_000;
 const MAX_EVENTS: usize = 100_000;
@@ -24,6 +25,9 @@ pub(super) struct Timeline {
     lanes: Vec<Lane>,
     #[serde(skip)]
     tally: Tally,
+    /// For every atomic and the whole window, whatever the diagram has room for.
+    #[serde(skip)]
+    pub(super) counts: Vec<Counts>,
 }
 
 /// The numbers index `texts`.
@@ -128,6 +132,7 @@ impl<T: Time> Sink<T> for Timeline {
         let lane =
             |actor: &Actor| Lane { path: actor.path.clone(), states: vec![], messages: vec![] };
         self.lanes = actors.iter().take(MAX_LANES).map(lane).collect();
+        self.counts = actors.iter().map(Counts::new).collect();
         self.tally.atomics = actors.len();
         Ok(())
     }
@@ -159,6 +164,10 @@ impl<T: Time> Sink<T> for Timeline {
             self.end = time;
         }
         Ok(())
+    }
+
+    fn tick(&mut self, lane: usize, tick: Tick) {
+        self.counts[lane].add(tick);
     }
 
     fn is_full(&self) -> bool {

@@ -21,12 +21,17 @@ impl Design {
         let params = self.params.declared().iter();
         let params: Vec<_> = params.map(|p| format!("{}={}", p.name, p.joined_values())).collect();
         let settings = &self.settings;
-        json!({
+        let mut identity = json!({
             "params": params,
             "seed": settings.seed,
             "until": settings.horizon().is_finite().then_some(settings.horizon()),
             "warmup": settings.warmup,
             "batches": settings.batches,
-        })
+        });
+        let measures = settings.measure_arguments();
+        if !measures.is_empty() {
+            identity["measures"] = measures.into();
+        }
+        identity
     }
 }

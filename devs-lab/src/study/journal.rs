@@ -214,8 +214,10 @@ fn mismatch(found: &Value, wanted: &Value) -> Option<String> {
             found["format_version"]
         ));
     }
-    let (key, here) = wanted.as_object()?.iter().find(|&(key, here)| found[key] != *here)?;
-    let there = &found[key];
+    // Only a study of the parts' measures, or by period, has that key.
+    let mut keys = wanted.as_object()?.keys().map(String::as_str).chain(["measures"]);
+    let key = keys.find(|&key| found[key] != wanted[key])?;
+    let (there, here) = (&found[key], &wanted[key]);
     Some(format!("belongs to a different experiment: it has {key} {there}, and this one {here}"))
 }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Param;
+use super::bins::Bins;
 use super::params::Point;
 
 /// Takes the figures that a study's `measure` function reads from a model.
@@ -74,6 +75,9 @@ pub(crate) struct Series {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Observed {
     pub(crate) metrics: Vec<Series>,
+    /// Each with a value for each period.
+    pub(crate) periods: Vec<Series>,
+    pub(crate) histograms: Vec<Bins>,
     /// The model ended the run before a finite `until`.
     pub(crate) stopped_early: bool,
     /// There is a warm-up, and the model never asked for it.
@@ -119,7 +123,7 @@ impl Metrics {
         self.point.get(param)
     }
 
-    fn push(&mut self, name: String, value: Option<f64>, weight: Option<f64>) {
+    pub(super) fn push(&mut self, name: String, value: Option<f64>, weight: Option<f64>) {
         self.readings.push(Reading { name, value, weight });
     }
 

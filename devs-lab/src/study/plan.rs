@@ -1,10 +1,12 @@
 //! A checked study, and how it builds, runs and measures one replication.
 
+use devs_core::measure::Setup as MeterSetup;
 use devs_core::{Stop, Time};
 
 use super::design::Design;
 use super::error::{quoted_list, with_causes};
 use super::metrics::{Observed, Reading, Series, batch_means};
+use super::parts::PICTURED_REPLICATIONS;
 use super::progress::Progress;
 use super::schedule::{Outcome, Remote, Task};
 use super::setup::Setup;
@@ -27,6 +29,7 @@ impl<T: Time> Plan<T> {
             return Err(mistake.clone());
         }
         let (params, mut settings) = (setup.params.clone(), setup.settings.clone());
+        settings.wanted.all |= !settings.has_measure_function && settings.wanted.is_empty();
         settings.check(params.count_points()?)?;
         if let Some((name, text)) = &mut settings.baseline {
             *text = baseline_text(&params, name, text)?;
@@ -38,6 +41,24 @@ impl<T: Time> Plan<T> {
             until: time("`until`", settings.horizon())?,
             design: Design { points: params.points(), params, settings },
         })
+    }
+
+    /// Finds a misspelt measure before the study takes its time. It builds one scenario's model
+    /// after another until it has met every measure that is named.
+    pub(crate) fn check_metrics(&self, recipe: &dyn Recipe<T>) -> Result<(), StudyError> {
+        let (mut scenarios, mut any_built) = (0..self.design.points.len(), false);
+        let checked = self.design.settings.wanted.check(|visit| {
+            let Some(scenario) = scenarios.next() else { return false };
+            let (mut run, mut simulation) = (self.run_of(scenario, 0), recipe.simulation());
+            run.meters = Some(MeterSetup::new());
+            if let Ok(Ok(())) = panics::catch(|| self.start(&mut *simulation, &run)) {
+                any_built = true;
+                simulation.read_meters(visit);
+            }
+            true
+        });
+        // A model that cannot be built is the replications' to report.
+        if any_built { checked.map_err(StudyError::setting) } else { Ok(()) }
     }
 
     /// Runs the whole study, sharing it with `remote` if there is one.
@@ -52,8 +73,16 @@ impl<T: Time> Plan<T> {
 
     /// What the build function is told of one replication.
     pub(crate) fn run_of(&self, scenario: usize, replication: u64) -> Run<T> {
-        let (point, seed) = (self.design.points[scenario].clone(), self.design.settings.seed);
-        Run::new(point, seed, replication, self.warmup, self.until)
+        let (point, settings) = (self.design.points[scenario].clone(), &self.design.settings);
+        let mut run = Run::new(point, settings.seed, replication, self.warmup, self.until);
+        let is_pictured = replication < PICTURED_REPLICATIONS;
+        let period = if is_pictured { settings.plotted_period() } else { settings.period };
+        run.meters = settings.wanted.setup(self.warmup.to_f64(), period);
+        if !settings.has_measure_function {
+            // The meters have read it for the model.
+            run.warmup();
+        }
+        run
     }
 
     /// Builds the model of one replication, and seeds its streams.
@@ -72,10 +101,16 @@ impl<T: Time> Plan<T> {
         scenario: usize,
         simulation: &dyn Simulation<T>,
     ) -> Result<Vec<Reading>, String> {
+        let mut metrics = self.call_measure(scenario, simulation);
+        self.design.settings.wanted.record(simulation, &mut metrics);
+        metrics.finish()
+    }
+
+    fn call_measure(&self, scenario: usize, simulation: &dyn Simulation<T>) -> Metrics {
         let observed_time = (simulation.now().to_f64() - self.warmup.to_f64()).max(0.0);
         let mut metrics = Metrics::new(self.design.points[scenario].clone(), observed_time);
         simulation.measure(&mut metrics);
-        metrics.finish()
+        metrics
     }
 
     /// Measures a replication that has ended.
@@ -109,11 +144,73 @@ impl<T: Time> Plan<T> {
         let run = self.run_of(task.scenario, task.replication);
         let mut simulation = recipe.simulation();
         self.start(&mut *simulation, &run)?;
-        let Some(batches) = self.design.settings.batches else {
-            simulation.run_until(self.until)?;
-            return Ok(self.conclude(task.scenario, &run, &*simulation)?);
+        let (settings, simulation) = (&self.design.settings, &mut *simulation);
+        let mut observed = match (settings.batches, settings.period) {
+            (Some(batches), _) => self.run_batches(batches, task, &run, simulation)?,
+            (None, Some(_)) if settings.has_measure_function => {
+                self.run_periods(task, &run, simulation)?
+            }
+            (None, _) => {
+                simulation.run_until(self.until)?;
+                self.conclude(task.scenario, &run, simulation)?
+            }
         };
+        let is_pictured = task.replication < PICTURED_REPLICATIONS;
+        if run.meters.is_some() && (is_pictured || settings.period.is_some()) {
+            let periods = settings.wanted.by_period(simulation).into_iter();
+            observed.periods.extend(periods.filter(|series| !series.values.is_empty()));
+        }
+        if run.meters.is_some() && is_pictured {
+            observed.histograms = settings.wanted.histograms(simulation);
+        }
+        Ok(observed)
+    }
 
+    /// Calls the measure function at the end of each period after the warm-up, and works out each
+    /// period's own means as it does a batch's.
+    fn run_periods(
+        &self,
+        task: Task,
+        run: &Run<T>,
+        simulation: &mut dyn Simulation<T>,
+    ) -> Result<Observed, BoxError> {
+        let mut ends = Vec::new();
+        let mut is_over = false;
+        while !is_over && ends.len() < MeterSetup::MAX_PERIODS {
+            let end = self.design.settings.bounds_of(ends.len()).1;
+            is_over = self.run_to(model_time("the end of a period", end)?, simulation)?;
+            ends.push(match simulation.now() > self.warmup {
+                true => self.call_measure(task.scenario, simulation).finish()?,
+                false => Vec::new(),
+            });
+        }
+        if !is_over {
+            simulation.run_until(self.until)?;
+        }
+        let mut observed = self.conclude(task.scenario, run, simulation)?;
+        observed.periods = batch_means(&ends)?;
+        observed.periods.retain(|series| !series.weights.is_empty());
+        Ok(observed)
+    }
+
+    /// Returns whether the run is over. One without a finite end keeps the time of its last round.
+    fn run_to(&self, end: T, simulation: &mut dyn Simulation<T>) -> Result<bool, BoxError> {
+        while !self.until.is_finite() && simulation.next_time() <= end {
+            if simulation.run_until(simulation.next_time())? == Stop::Model {
+                return Ok(true);
+            }
+        }
+        let has_run_out = !self.until.is_finite() && !simulation.next_time().is_finite();
+        Ok(has_run_out || simulation.run_until(end)? == Stop::Model || end >= self.until)
+    }
+
+    fn run_batches(
+        &self,
+        batches: u64,
+        task: Task,
+        run: &Run<T>,
+        simulation: &mut dyn Simulation<T>,
+    ) -> Result<Observed, BoxError> {
         let (warmup, until) = (self.warmup.to_f64(), self.until.to_f64());
         let mut ends = Vec::new();
         for batch in 1..=batches {
@@ -129,7 +226,7 @@ impl<T: Time> Plan<T> {
                 let place = format!("at time {now}, in batch {batch} of {batches}");
                 return Err(format!("the model stopped {place}; batches need a full run").into());
             }
-            ends.push(self.measure(task.scenario, &*simulation)?);
+            ends.push(self.measure(task.scenario, simulation)?);
         }
         Ok(run.observed(batch_means(&ends)?, self.until))
     }

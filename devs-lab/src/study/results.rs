@@ -1,7 +1,7 @@
 //! What a study found.
 
 use super::design::Design;
-use super::{Failure, Scenario, warnings};
+use super::{Estimate, Failure, Scenario, warnings};
 
 /// The results of a [`Study`](crate::Study). `Display` writes them as a table.
 #[derive(Debug, Clone)]
@@ -12,12 +12,19 @@ pub struct Results {
     warnings: Vec<String>,
 }
 
+pub(crate) struct Period<'a> {
+    pub(crate) from: f64,
+    pub(crate) to: f64,
+    pub(crate) metrics: Vec<(&'a str, Option<Estimate>)>,
+}
+
 impl Results {
     pub(crate) fn new(design: &Design, mut scenarios: Vec<Scenario>) -> Self {
         for scenario in &mut scenarios {
             scenario.judge(&design.settings.precision);
         }
-        let metric_names = Scenario::metric_names(&scenarios);
+        let mut metric_names = Scenario::metric_names(&scenarios);
+        design.settings.wanted.drop_lone_classes(&mut metric_names);
         let warnings = warnings::find(design, &scenarios, &metric_names);
         Self { design: design.clone(), scenarios, metric_names, warnings }
     }
@@ -42,6 +49,21 @@ impl Results {
     /// of its interval.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
         self.warnings.iter().map(String::as_str)
+    }
+
+    /// For each period of a scenario, the estimates of the metrics that have periods.
+    pub(crate) fn periods_of(&self, scenario: &Scenario) -> Vec<Period<'_>> {
+        let mut periods = Vec::new();
+        for name in self.metric_names() {
+            for (number, estimate) in scenario.by_period(name).into_iter().enumerate() {
+                if number == periods.len() {
+                    let (from, to) = self.design.settings.bounds_of(number);
+                    periods.push(Period { from, to, metrics: Vec::new() });
+                }
+                periods[number].metrics.push((name, estimate));
+            }
+        }
+        periods
     }
 
     /// The scenario that the one at `index` is compared with, unless it is a baseline itself or

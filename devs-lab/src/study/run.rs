@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use devs_core::Time;
+use devs_core::measure::Setup;
 
 use super::Param;
 use super::metrics::{Observed, Series};
@@ -19,6 +20,7 @@ pub struct Run<T = f64> {
     /// Shared with its clones, which a model may keep.
     warmup_was_read: Arc<AtomicBool>,
     until: T,
+    pub(super) meters: Option<Setup>,
 }
 
 impl<T: Copy> Run<T> {
@@ -56,7 +58,15 @@ impl<T: Copy> Run<T> {
 
 impl<T: Time> Run<T> {
     pub(super) fn new(point: Point, seed: u64, replication: u64, warmup: T, until: T) -> Self {
-        Self { point, seed, replication, warmup, warmup_was_read: Arc::default(), until }
+        Self {
+            point,
+            seed,
+            replication,
+            warmup,
+            warmup_was_read: Arc::default(),
+            until,
+            meters: None,
+        }
     }
 
     pub(super) fn ignores_warmup(&self) -> bool {
@@ -65,6 +75,7 @@ impl<T: Time> Run<T> {
 
     pub(super) fn observed(&self, metrics: Vec<Series>, end: T) -> Observed {
         let stopped_early = self.until.is_finite() && end < self.until;
-        Observed { metrics, stopped_early, ignored_warmup: self.ignores_warmup() }
+        let ignored_warmup = self.ignores_warmup();
+        Observed { metrics, stopped_early, ignored_warmup, ..Observed::default() }
     }
 }

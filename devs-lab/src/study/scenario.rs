@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use super::bins::Bins;
 use super::estimate::HEADROOM;
 use super::metrics::{Observed, Series};
 use super::params::Point;
+use super::periods::Periods;
 use super::ratio::Groups;
 use super::schedule::Outcome;
 use super::{Estimate, Param, Precision, Settings};
@@ -21,6 +23,10 @@ pub struct Scenario {
     /// A replication without a value holds `None`, so that an index is a replication's number.
     /// The weights fall short of the values as soon as one value has none.
     metrics: Vec<Series>,
+    /// Without `has_period` these are only for the report.
+    pub(crate) periods: Periods,
+    has_period: bool,
+    pub(crate) histograms: Vec<Bins>,
     /// Each holds if it does for any replication.
     pub(crate) stopped_early: bool,
     pub(crate) ignored_warmup: bool,
@@ -37,6 +43,9 @@ impl Scenario {
             is_batched: settings.batches.is_some(),
             replications: 0,
             metrics: Vec::new(),
+            periods: Periods::default(),
+            has_period: settings.period.is_some(),
+            histograms: Vec::new(),
             stopped_early: false,
             ignored_warmup: false,
             failures: Vec::new(),
@@ -56,6 +65,8 @@ impl Scenario {
         });
         self.stopped_early |= observed.stopped_early;
         self.ignored_warmup |= observed.ignored_warmup;
+        self.periods.push(observed.periods);
+        self.histograms.extend(observed.histograms);
         for (usual, Series { name, values, weights }) in observed.metrics.into_iter().enumerate() {
             let known = match self.metrics.get(usual) {
                 Some(series) if series.name == name => Some(usual),
@@ -137,6 +148,18 @@ impl Scenario {
             return batches.estimate(self.level);
         }
         Estimate::of_multiples(self.observations(name).iter().flatten().copied(), 1.0, self.level)
+    }
+
+    /// A metric's mean and interval in each [period](crate::Study::period) from time 0, over the
+    /// replications that had data then; `None` where none had. Empty if the study has no period, or
+    /// the metric is a plain figure of the measure function.
+    pub fn by_period(&self, name: &str) -> Vec<Option<Estimate>> {
+        if self.has_period { self.course(name) } else { Vec::new() }
+    }
+
+    pub(crate) fn course(&self, name: &str) -> Vec<Option<Estimate>> {
+        let periods = if self.periods.has(name) { self.periods.count() } else { 0 };
+        (0..periods).map(|period| self.periods.estimate(name, period, self.level)).collect()
     }
 
     /// A metric's value in each replication, or in each batch: `None` where there was no data or

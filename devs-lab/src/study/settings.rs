@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
+use devs_core::measure::Setup;
+
 use super::estimate::check_level;
+use super::parts::Wanted;
 use super::{Params, Precision, StudyError};
 
 /// Every observation is held in memory, so a slip of the keyboard is refused rather than tried.
@@ -14,6 +17,9 @@ pub(crate) struct Settings {
     pub(crate) replications: u64,
     pub(crate) until: Option<f64>,
     pub(crate) warmup: f64,
+    pub(crate) period: Option<f64>,
+    pub(crate) wanted: Wanted,
+    pub(crate) has_measure_function: bool,
     pub(crate) level: f64,
     pub(crate) batches: Option<u64>,
     pub(crate) precision: Vec<Precision>,
@@ -33,6 +39,9 @@ impl Default for Settings {
             replications: 20,
             until: None,
             warmup: 0.0,
+            period: None,
+            wanted: Wanted::default(),
+            has_measure_function: true,
             level: 0.95,
             batches: None,
             precision: Vec::new(),
@@ -52,6 +61,17 @@ impl Settings {
         self.until.unwrap_or(f64::INFINITY)
     }
 
+    /// The period that was asked for, or else the one that the report's plots get.
+    pub(crate) fn plotted_period(&self) -> Option<f64> {
+        self.period.or(self.wanted.pictured_period(self.horizon()))
+    }
+
+    /// When a period starts and ends.
+    pub(crate) fn bounds_of(&self, period: usize) -> (f64, f64) {
+        let length = self.period.unwrap_or(f64::INFINITY);
+        (period as f64 * length, self.horizon().min((period + 1) as f64 * length))
+    }
+
     /// How many replications every scenario gets before any precision is looked at.
     pub(crate) fn first_replications(&self) -> u64 {
         if self.batches.is_some() { 1 } else { self.replications }
@@ -65,7 +85,8 @@ impl Settings {
     pub(crate) fn check(&self, scenarios: u64) -> Result<(), StudyError> {
         check_level(self.level)?;
         self.precision.iter().try_for_each(Precision::check)?;
-        match self.time_problem().or_else(|| self.count_problem(scenarios)) {
+        let problem = self.time_problem().or_else(|| self.count_problem(scenarios));
+        match problem.or_else(|| self.period_problem(scenarios)) {
             Some(problem) => Err(StudyError::setting(problem)),
             None => Ok(()),
         }
@@ -88,6 +109,32 @@ impl Settings {
             }
             Some(_) => return None,
         })
+    }
+
+    fn period_problem(&self, scenarios: u64) -> Option<String> {
+        let (period, until, most) = (self.period?, self.horizon(), Setup::MAX_PERIODS);
+        let periods = if until.is_finite() { (until / period).ceil() } else { 1.0 };
+        Some(if !(period > 0.0 && period.is_finite()) {
+            format!("`period` is {period}; it must be a finite time above 0")
+        } else if periods > most as f64 {
+            format!("`period` is {period}, which cuts the time to {until} into more than {most}")
+        } else if periods * (scenarios * self.first_replications()) as f64 > MAX_OBSERVATIONS as f64
+        {
+            format!(
+                "{periods} periods in each replication exceed the limit of {MAX_OBSERVATIONS} \
+                 observations in a study"
+            )
+        } else {
+            return None;
+        })
+    }
+
+    /// The arguments that say what is measured; none for a measure function alone.
+    pub(crate) fn measure_arguments(&self) -> Vec<String> {
+        self.wanted
+            .arguments()
+            .chain(self.period.map(|length| format!("--period={length}")))
+            .collect()
     }
 
     fn count_problem(&self, scenarios: u64) -> Option<String> {
@@ -132,6 +179,7 @@ impl Settings {
                 None => format!("--replications={}", self.replications),
             },
         ]);
+        arguments.extend(self.measure_arguments());
         arguments.extend(self.precision.iter().map(|precision| format!("--precision={precision}")));
         if !self.precision.is_empty() {
             arguments.push(format!("--max-replications={}", self.max_replications));

@@ -1,5 +1,6 @@
 //! A study as it was set up, before any check.
 
+use super::parts::Pick;
 use super::{Params, Settings, StudyError};
 
 /// All of a [`Study`](super::Study) but its functions.
@@ -7,13 +8,20 @@ use super::{Params, Settings, StudyError};
 pub(crate) struct Setup {
     pub(crate) params: Params,
     pub(crate) settings: Settings,
-    /// The first mistake made in `set`, kept so that the setters chain.
+    /// The first mistake made in a setter, kept so that the setters chain.
     pub(super) mistake: Option<StudyError>,
 }
 
 impl Setup {
     pub(super) fn new(params: Params) -> Self {
         Self { params, settings: Settings::default(), mistake: None }
+    }
+
+    pub(crate) fn pick(&mut self, name: &str, measure: &str) {
+        match Pick::new(name, measure) {
+            Ok(pick) => self.settings.wanted.add(pick),
+            Err(problem) => _ = self.mistake.get_or_insert(StudyError::setting(problem)),
+        }
     }
 
     pub(super) fn set(&mut self, name: &str, texts: &[String]) {

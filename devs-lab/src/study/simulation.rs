@@ -8,6 +8,7 @@
 use std::any::Any;
 use std::ops::ControlFlow;
 
+use devs_core::measure::Reading;
 use devs_core::{
     Description, Error, Message, Observer, Port, PortError, Snapshot, Stop, Time, Transition,
 };
@@ -58,6 +59,8 @@ pub(crate) trait Simulation<T> {
     fn inject_held(&mut self) -> Result<(), Error>;
 
     fn inspect(&self, visit: &mut dyn FnMut(&Snapshot<'_, T>));
+
+    fn read_meters(&self, visit: &mut dyn FnMut(&Reading<'_>));
 
     fn describe(&self) -> Description;
 

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use devs_core::measure::Reading;
 use devs_core::{
     Builder, Description, Error, HasPorts, Message, Model, Port, PortError, Ports, Simulator,
     Snapshot, Stop,
@@ -79,6 +80,9 @@ impl<M: Model> Simulation<M::Time> for Typed<M> {
         for configure in &self.functions.configure {
             builder = configure(builder, run);
         }
+        if let Some(setup) = &run.meters {
+            builder = builder.measure(setup.clone());
+        }
         let builder = builder.seed(run.seed()).replication(run.replication());
         self.simulator = Some(builder.observer(None).build().map_err(boxed)?);
         Ok(())
@@ -130,6 +134,10 @@ impl<M: Model> Simulation<M::Time> for Typed<M> {
 
     fn inspect(&self, visit: &mut dyn FnMut(&Snapshot<'_, M::Time>)) {
         self.simulator().inspect(visit);
+    }
+
+    fn read_meters(&self, visit: &mut dyn FnMut(&Reading<'_>)) {
+        self.simulator().read_meters(visit);
     }
 
     fn describe(&self) -> Description {

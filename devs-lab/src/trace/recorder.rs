@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use devs_core::{Description, Message, Model, Observer, Simulator, Snapshot, Time, Transition};
 
-use super::sink::{Actor, At, Sent, Sink, State, Step};
+use super::sink::{Actor, At, Sent, Sink, State, Step, Tick};
 use super::{Filter, TraceError};
 #[cfg(feature = "cli")]
 use crate::study::simulation::Simulation;
@@ -107,12 +107,13 @@ impl<T: Time> Tape<'_, T> {
     }
 
     /// The model's lane, if its event is to be written.
-    fn admit(&mut self, model: &Snapshot<'_, T>) -> Option<usize> {
+    fn admit(&mut self, model: &Snapshot<'_, T>, tick: Option<Tick>) -> Option<usize> {
         let lane = self.lane(model)?;
         if model.now() < self.from || model.now() > self.to {
             return None;
         }
         self.open();
+        tick.into_iter().for_each(|tick| self.sink.tick(lane, tick));
         (self.status.is_ok() && !self.sink.is_full()).then_some(lane)
     }
 
@@ -164,7 +165,7 @@ fn sent_of(message: &Message<'_>) -> Sent {
 impl<T: Time> Observer<T> for Recorder<'_, T> {
     fn sent(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
         if let Some(tape) = &mut self.0
-            && let Some(lane) = tape.admit(model)
+            && let Some(lane) = tape.admit(model, Some(Tick::Sent(message.port())))
         {
             tape.status = tape.sink.output(Tape::at(&tape.actors, lane, model), &sent_of(message));
         }
@@ -172,7 +173,7 @@ impl<T: Time> Observer<T> for Recorder<'_, T> {
 
     fn received(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
         if let Some(tape) = &mut self.0
-            && tape.admit(model).is_some()
+            && tape.admit(model, Some(Tick::Received(message.port()))).is_some()
         {
             tape.step.inputs.push(sent_of(message));
         }
@@ -180,7 +181,7 @@ impl<T: Time> Observer<T> for Recorder<'_, T> {
 
     fn before(&mut self, model: &Snapshot<'_, T>, kind: Transition) {
         if let Some(tape) = &mut self.0
-            && let Some(lane) = tape.admit(model)
+            && let Some(lane) = tape.admit(model, None)
         {
             (tape.step.kind, tape.step.elapsed) = (kind, model.elapsed());
             if tape.sink.shows_state_before() {
@@ -194,7 +195,9 @@ impl<T: Time> Observer<T> for Recorder<'_, T> {
         let Some(tape) = &mut self.0 else { return };
         if model.now() < tape.from {
             tape.remember(model);
-        } else if let Some(lane) = tape.admit(model) {
+        } else if let Some(lane) =
+            tape.admit(model, Some(Tick::Planned(model.next_time().is_finite())))
+        {
             let at = Tape::at(&tape.actors, lane, model);
             tape.status = tape.sink.after(at, &tape.step, &state_of(model));
         }

@@ -73,6 +73,16 @@ pub(crate) struct Step<T> {
     pub(crate) inputs: Vec<Sent>,
 }
 
+/// An event in brief.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "report"), allow(dead_code, reason = "only the report counts"))]
+pub(crate) enum Tick {
+    Received(&'static str),
+    Sent(&'static str),
+    /// Whether an event is planned after a transition.
+    Planned(bool),
+}
+
 /// Stands for a value that is not `Debug`.
 pub(crate) const UNSHOWN: &str = "_";
 
@@ -99,7 +109,10 @@ pub(crate) trait Sink<T> {
         false
     }
 
-    /// A full sink is told nothing more but `end`.
+    /// Comes for every event in the window.
+    fn tick(&mut self, _lane: usize, _tick: Tick) {}
+
+    /// A full sink is told nothing more but `tick` and `end`.
     fn is_full(&self) -> bool {
         false
     }
@@ -133,6 +146,10 @@ impl<T, S: Sink<T>> Sink<T> for Rc<RefCell<S>> {
 
     fn shows_state_before(&self) -> bool {
         self.borrow().shows_state_before()
+    }
+
+    fn tick(&mut self, lane: usize, tick: Tick) {
+        self.borrow_mut().tick(lane, tick);
     }
 
     fn is_full(&self) -> bool {

@@ -11,6 +11,7 @@ mod models;
 #[cfg(all(feature = "mpi", unix))]
 mod mpi;
 mod output;
+mod parts;
 mod program;
 mod released;
 mod replications;

@@ -110,3 +110,21 @@ fn markup_in_the_users_text_is_shown_as_text() {
     );
     assert_eq!(seen, json!([format!("Parrot\n0  start: {AWKWARD}"), "<img src=y>", 0]));
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_models_diagram_zooms_and_pans_and_marks_a_part_that_swallows() {
+    let seen = browse(
+        &report(crate::measures::leaky(), 19.0, Filter::new()),
+        r##"const [box, svg] = [$("#diagram"), $("#diagram svg")];
+            const scale = () => svg.getBoundingClientRect().width / svg.width.baseVal.value;
+            const after = (id) => ($(id).click(), Math.round(scale() * 100) / 100);
+            const zoomed = [after("#diagram-in"), after("#diagram-in"), after("#diagram-in")];
+            box.scrollTo(0, 0);
+            const pointer = (type, clientX) => new PointerEvent(type, { clientX, buttons: 1, bubbles: true });
+            svg.dispatchEvent(pointer("pointerdown", 500));
+            svg.dispatchEvent(pointer("pointermove", 380));
+            return [zoomed, box.scrollLeft, after("#diagram-out"), after("#diagram-all"), $(".swallows").dataset.path];"##,
+    );
+    assert_eq!(seen, json!([[2, 4, 4], 120, 2, 1, "farm.servers[0]"]));
+}

@@ -8,6 +8,7 @@ mod data_rows;
 mod data_times;
 mod files;
 mod graph;
+mod measures;
 mod memory;
 mod models;
 mod report;

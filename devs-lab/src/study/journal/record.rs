@@ -5,6 +5,7 @@ use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
 
+use crate::study::bins::Bins;
 use crate::study::metrics::{Observed, Series};
 use crate::study::schedule::Task;
 
@@ -28,12 +29,16 @@ pub(super) struct Record {
     #[serde(default, skip_serializing_if = "Not::not")]
     ignored_warmup: bool,
     metrics: Vec<Series>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    periods: Vec<Series>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    histograms: Vec<Bins>,
 }
 
 impl Record {
     pub(super) fn new(task: Task, observed: Observed, program: u32, seconds: f64) -> Self {
         let Task { scenario, replication } = task;
-        let Observed { metrics, stopped_early, ignored_warmup } = observed;
+        let Observed { metrics, periods, histograms, stopped_early, ignored_warmup } = observed;
         let revision = REVISION;
         Self {
             scenario,
@@ -44,6 +49,8 @@ impl Record {
             stopped_early,
             ignored_warmup,
             metrics,
+            periods,
+            histograms,
         }
     }
 
@@ -72,8 +79,8 @@ impl Record {
     }
 
     pub(super) fn into_observed(self) -> Observed {
-        let Self { metrics, stopped_early, ignored_warmup, .. } = self;
-        Observed { metrics, stopped_early, ignored_warmup }
+        let Self { metrics, periods, histograms, stopped_early, ignored_warmup, .. } = self;
+        Observed { metrics, periods, histograms, stopped_early, ignored_warmup }
     }
 
     pub(super) fn to_line(&self) -> String {

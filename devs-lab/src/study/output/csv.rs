@@ -10,11 +10,17 @@ const DIFFERENCE_COLUMNS: [&str; 4] =
 impl Results {
     /// The results as CSV: a row for each scenario and metric, with a column for each parameter
     /// and then `metric`, `mean`, `ci_low`, `ci_high` and `n`. No data is an empty cell.
+    ///
+    /// A study with a period has the last columns `from` and `to`, and more rows, one for each
+    /// period and metric.
     pub fn to_csv(&self) -> String {
         let compared = self.design.settings.baseline.is_some();
         let mut columns = COLUMNS.to_vec();
         if compared {
             columns.extend(DIFFERENCE_COLUMNS);
+        }
+        if self.design.settings.period.is_some() {
+            columns.extend(["from", "to"]);
         }
         let params = self.design.params.declared().iter().map(|param| match &*param.name {
             name if columns.contains(&name) => format!("param_{name}"),
@@ -24,15 +30,25 @@ impl Results {
             vec![params.chain(columns.iter().map(|&column| column.to_owned())).collect()];
 
         for (index, scenario) in self.scenarios().iter().enumerate() {
-            for name in self.metric_names() {
+            let start = |name, estimate| -> Vec<_> {
                 let texts = scenario.params().map(|(_, value)| value).chain([name]);
-                let mut row: Vec<_> = texts.map(|text| inert(text).into_owned()).collect();
-                row.extend(cells(scenario.metric(name)));
-                match self.baseline_of(index) {
-                    Some(baseline) => row.extend(cells(scenario.difference(baseline, name))),
-                    None => row.resize(rows[0].len(), String::new()),
+                texts.map(|text| inert(text).into_owned()).chain(cells(estimate)).collect()
+            };
+            for name in self.metric_names() {
+                let mut row = start(name, scenario.metric(name));
+                if let Some(baseline) = self.baseline_of(index) {
+                    row.extend(cells(scenario.difference(baseline, name)));
                 }
+                row.resize(rows[0].len(), String::new());
                 rows.push(row);
+            }
+            for period in self.periods_of(scenario) {
+                for (name, estimate) in period.metrics {
+                    let mut row = start(name, estimate);
+                    row.resize(rows[0].len() - 2, String::new());
+                    row.extend([period.from, period.to].map(|time| format!("{time:?}")));
+                    rows.push(row);
+                }
             }
         }
 

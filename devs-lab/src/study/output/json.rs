@@ -3,6 +3,7 @@
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
+use crate::study::results::Period;
 use crate::study::{Estimate, Results, Scenario};
 
 const FORMAT_VERSION: u32 = 1;
@@ -15,6 +16,8 @@ struct Document<'a> {
     seed: u64,
     until: Option<f64>,
     warmup: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    period: Option<f64>,
     level: f64,
     replications: u64,
     batches: Option<u64>,
@@ -32,6 +35,8 @@ struct ScenarioEntry<'a> {
     baseline: Option<Object<'a, Value>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     differences: Option<Object<'a, EstimateEntry>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    periods: Vec<PeriodEntry<'a>>,
     failures: Vec<FailureEntry<'a>>,
     missed_precisions: Vec<String>,
 }
@@ -41,6 +46,23 @@ struct EstimateEntry {
     mean: Option<f64>,
     ci: Option<(f64, f64)>,
     n: u64,
+}
+
+impl From<Option<Estimate>> for EstimateEntry {
+    fn from(estimate: Option<Estimate>) -> Self {
+        Self {
+            mean: estimate.map(|estimate| estimate.mean()),
+            ci: estimate.and_then(|estimate| estimate.interval()),
+            n: estimate.map_or(0, |estimate| estimate.n()),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct PeriodEntry<'a> {
+    from: f64,
+    to: f64,
+    metrics: Object<'a, EstimateEntry>,
 }
 
 #[derive(Serialize)]
@@ -70,6 +92,7 @@ impl Results {
             seed: settings.seed,
             until: settings.until.filter(|until| until.is_finite()),
             warmup: settings.warmup,
+            period: settings.period,
             level: settings.level,
             replications: settings.first_replications(),
             batches: settings.batches,
@@ -87,24 +110,24 @@ impl Results {
             replication: failure.replication(),
             cause: failure.cause(),
         });
+        let periods = self.periods_of(scenario).into_iter().map(|Period { from, to, metrics }| {
+            let metrics = metrics.into_iter().map(|(name, estimate)| (name, estimate.into()));
+            PeriodEntry { from, to, metrics: Object(metrics.collect()) }
+        });
         ScenarioEntry {
             params: params(scenario),
             replications: scenario.replications(),
             metrics: self.json_estimates(|name| scenario.metric(name)),
             baseline: baseline.map(params),
             differences: baseline.map(|b| self.json_estimates(|name| scenario.difference(b, name))),
+            periods: periods.collect(),
             failures: failures.collect(),
             missed_precisions: scenario.missed_precisions().iter().map(|p| p.to_string()).collect(),
         }
     }
 
     fn json_estimates(&self, of: impl Fn(&str) -> Option<Estimate>) -> Object<'_, EstimateEntry> {
-        let entry = |estimate: Option<Estimate>| EstimateEntry {
-            mean: estimate.map(|estimate| estimate.mean()),
-            ci: estimate.and_then(|estimate| estimate.interval()),
-            n: estimate.map_or(0, |estimate| estimate.n()),
-        };
-        Object(self.metric_names().map(|name| (name, entry(of(name)))).collect())
+        Object(self.metric_names().map(|name| (name, of(name).into())).collect())
     }
 }
 

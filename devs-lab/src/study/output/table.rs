@@ -43,7 +43,10 @@ impl fmt::Display for Results {
             let title = format!("Paired differences from {name}={value}");
             write!(f, "\n{}\n\n{}", printable(&title), self.table(&differences))?;
         }
-        Ok(())
+        match self.period_table() {
+            Some(table) => write!(f, "\nBy period\n\n{table}"),
+            None => Ok(()),
+        }
     }
 }
 
@@ -81,6 +84,39 @@ impl Results {
             }
         }
         printable(&caption).into_owned()
+    }
+
+    /// A row for each scenario and period, or where that is too wide, for each metric too.
+    fn period_table(&self) -> Option<String> {
+        let declared = self.design.params.declared();
+        let swept = || (0..declared.len()).filter(|&param| declared[param].values.len() > 1);
+        let plain = |text: &str| (printable(text).into_owned(), String::new());
+        let has_periods = |name: &&str| self.scenarios().iter().any(|s| s.periods.has(name));
+        let names: Vec<_> = self.metric_names().filter(has_periods).collect();
+
+        let (mut wide, mut long) = (Vec::new(), Vec::new());
+        for scenario in self.scenarios() {
+            let values = scenario.point.settings();
+            for period in self.periods_of(scenario) {
+                let mut labels: Vec<_> = swept().map(|p| plain(&values[p].value.text)).collect();
+                labels.extend([period.from, period.to].map(|t| plain(&compact(rounded(t, 12)))));
+                let (mut row, mut metrics) = (labels.clone(), period.metrics.iter().peekable());
+                for name in &names {
+                    let estimate = metrics.next_if(|metric| metric.0 == *name).and_then(|m| m.1);
+                    let cell = figure(estimate, scenario.replications());
+                    long.push([labels.as_slice(), &[plain(name), cell.clone()]].concat());
+                    row.push(cell);
+                }
+                wide.push(row);
+            }
+        }
+        if wide.is_empty() {
+            return None;
+        }
+        let head = || swept().map(|param| &*declared[param].name).chain(["from", "to"]);
+        let wide = layout(head().chain(names), wide);
+        let fits = wide.lines().all(|line| width(line) <= MAX_WIDTH);
+        Some(if fits { wide } else { layout(head().chain(["metric", "mean"]), long) })
     }
 
     fn table(&self, lines: &[Line]) -> String {
