@@ -23,6 +23,7 @@ pages! {
     Porting "docs/porting.md",
     RealTime "docs/real-time.md",
     Semantics "docs/semantics.md",
+    ServiceSystems "docs/service-systems.md",
     Traces "docs/traces.md",
     Tutorial "docs/tutorial.md",
 }

@@ -2,16 +2,20 @@
 
 mod deterministic;
 mod queueing;
+mod service;
 mod stochastic;
 
 #[path = "../../examples"]
 #[expect(dead_code, reason = "each program has a `main`")]
 mod programs {
     pub mod adjustable_generator;
+    pub mod call_centre;
     pub mod client_server;
+    pub mod emergency;
     pub mod gpt;
     pub mod monorail;
     pub mod ping_pong;
+    pub mod production_line;
     pub mod stop_and_wait;
     pub mod three_processors;
     pub mod timer;
