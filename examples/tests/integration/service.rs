@@ -30,9 +30,9 @@ fn the_production_line_follows_its_markov_chain() {
 
 #[test]
 fn the_emergency_department_agrees_with_simpy_and_with_erlang_c() {
-    let results = emergency::study().replications(5).run().unwrap();
+    let results = emergency::study().replications(8).run().unwrap();
     assert_metric(&results, "urgent_stay", 67.41, 0.01);
-    assert_metric(&results, "standard_stay", 90.8, 0.04);
-    let results = emergency::study().set("beds", [1_000]).replications(5).run().unwrap();
+    assert_metric(&results, "standard_stay", 90.8, 0.03);
+    let results = emergency::study().set("beds", [1_000]).replications(8).run().unwrap();
     assert_metric(&results, "urgent_stay", 61.818, 0.01);
 }
