@@ -40,7 +40,10 @@ impl Counts {
     /// sent nothing may still be at work, or be meant as an end.
     fn swallows(&self, model: &ModelInfo, is_heard: impl Fn(&'static str) -> bool) -> bool {
         if !self.outputs.is_empty() {
-            return !self.inputs.is_empty() && !self.outputs.iter().any(|(port, _)| is_heard(port));
+            // Jobs leave on `done`, whatever else a part has to say about them.
+            let done = self.outputs.iter().position(|(port, _)| *port == "done");
+            let onward = done.map_or(&self.outputs[..], |done| &self.outputs[done..=done]);
+            return !self.inputs.is_empty() && !onward.iter().any(|(port, _)| is_heard(port));
         }
         let is_used = |name| self.inputs.iter().any(|(port, _)| *port == name);
         let mut used = model.inputs().iter().filter(|port| is_used(port.name()));

@@ -184,3 +184,36 @@ fn a_part_that_passes_nothing_on_is_marked() {
     let quarry = Quarry { source: Source { period: 5.0, sent: 0 }, pit: Pit, server: IDLE };
     assert_eq!(marked(&report(quarry, 6.0, Filter::new()).to_html()), "pit");
 }
+
+/// Once in each period, finishes a job and says that it is free.
+#[atomic(inputs(job: u64), outputs(done: u64, free: u64))]
+struct Press(f64);
+
+impl Atomic for Press {
+    fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+        self.0
+    }
+
+    fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
+        out.done.send(0);
+        out.free.send(0);
+    }
+}
+
+coupled! {
+    struct Presses { source: Source, forgotten: Press, sound: Press }
+    outputs { out: u64 }
+    couplings {
+        source.job -> forgotten.job, sound.job;
+        forgotten.free -> self.out;
+        sound.done -> self.out;
+    }
+}
+
+#[test]
+fn a_forgotten_done_is_marked_whatever_else_the_part_sends() {
+    let source = Source { period: 0.5, sent: 0 };
+    let presses = Presses { source, forgotten: Press(1.0), sound: Press(1.0) };
+    let html = report(presses, 1.0, Filter::new()).to_html();
+    assert_eq!(between(&html, r#" data-swallows=""#, "\""), ["forgotten"]);
+}
