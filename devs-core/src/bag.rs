@@ -1,10 +1,8 @@
 //! The messages on one port in one round.
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
 use core::fmt::{self, Debug};
-use core::hint::select_unpredictable;
-use core::mem;
+use core::{mem, slice};
 
 /// The messages on one port, in the order they were sent.
 ///
@@ -13,20 +11,22 @@ use core::mem;
 #[derive(Clone)]
 pub struct Bag<T> {
     head: Head<T>,
-    /// What it holds counts only while `head` is `Spilled`. Stale messages have nothing to drop.
+    /// Only what `head` counts is a message. Stale ones have nothing to drop.
     spill: Spill<T>,
 }
 
-/// Boxed, so that a port which never spills pays one word for it.
-pub type Spill<T> = Option<Box<Vec<T>>>;
+/// With the count in the bag, adding a message reads nothing of the buffer, and so does not wait
+/// for memory as a `Box<Vec<T>>` would.
+pub type Spill<T> = Box<[Option<T>]>;
 
 /// Saying here where the messages are lets the optimizer drop all spill code for a single `send`.
 #[derive(Clone)]
 enum Head<T> {
-    Empty,
+    /// Always zero. It lies where the count of `Spilled` does, so reading either takes no branch.
+    Empty(u32),
     One(T),
-    /// There is at least one, and all are in the buffer.
-    Spilled,
+    /// This many, at least one, all in the buffer.
+    Spilled(u32),
 }
 
 impl<T> Bag<T> {
@@ -35,11 +35,12 @@ impl<T> Bag<T> {
     #[inline(always)]
     pub fn send(&mut self, message: T) {
         // The cold call takes values, not `self`, so that a local bag can live in registers.
-        self.head = match mem::replace(&mut self.head, Head::Empty) {
-            Head::Empty => Head::One(message),
+        self.head = match mem::replace(&mut self.head, Head::Empty(0)) {
+            Head::Empty(_) => Head::One(message),
             head => {
-                self.spill = Some(spill(self.spill.take(), head, message));
-                Head::Spilled
+                let count = head.len() as u32 + 1;
+                self.spill = spill(mem::take(&mut self.spill), head, message, usize::MAX);
+                Head::Spilled(count)
             }
         };
     }
@@ -47,79 +48,93 @@ impl<T> Bag<T> {
     /// The messages, by reference.
     #[inline(always)]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> + Clone {
-        self.as_slice().iter()
+        let (only, spilled) = match &self.head {
+            Head::Empty(_) => (None, &[][..]),
+            Head::One(only) => (Some(only), &[][..]),
+            Head::Spilled(count) => (None, &self.spill[..*count as usize]),
+        };
+        only.into_iter().chain(spilled.iter().filter_map(Option::as_ref))
     }
 
     /// The messages, by value. The bag is empty afterwards, however many are taken.
     #[inline(always)]
     pub fn drain(&mut self) -> impl ExactSizeIterator<Item = T> {
         let left = self.len();
-        let (only, spilled) = match mem::replace(&mut self.head, Head::Empty) {
-            Head::Empty => (None, None),
-            Head::One(only) => (Some(only), None),
-            Head::Spilled => (None, self.spill.as_deref_mut()),
+        let (only, spilled) = match mem::replace(&mut self.head, Head::Empty(0)) {
+            Head::Empty(_) => (None, &mut [][..]),
+            Head::One(only) => (Some(only), &mut [][..]),
+            Head::Spilled(_) => (None, &mut self.spill[..left]),
         };
-        Drain { only, spilled, taken: 0, left }
+        Drain { only, spilled: spilled.iter_mut(), left }
     }
 
     /// The earliest message.
     #[inline(always)]
     pub fn first(&self) -> Option<&T> {
-        self.as_slice().first()
+        self.iter().next()
     }
 
     /// The number of messages.
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.as_slice().len()
+        self.head.len()
     }
 
     /// Whether there is no message.
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        matches!(self.head, Head::Empty)
+        matches!(self.head, Head::Empty(_))
     }
 
-    #[inline(always)]
-    fn as_slice(&self) -> &[T] {
-        match (&self.head, &self.spill) {
-            (Head::One(only), _) => core::slice::from_ref(only),
-            (Head::Spilled, Some(spilled)) => spilled,
-            _ => &[],
-        }
-    }
-
-    /// Never leaves room for more than `limit` messages, so a bag with room needs no other check.
+    /// Never makes room for more than `limit` messages, so a bag with room needs no other check.
     #[cold]
     #[inline(never)]
-    fn deliver_growing(&mut self, message: T, limit: usize) -> bool {
-        if self.len() >= limit {
-            return false;
+    fn deliver_growing(&mut self, message: T, limit: usize) -> Option<usize> {
+        let count = self.len() + 1;
+        if count > limit.min(u32::MAX as usize) {
+            return None;
         }
-        self.send(message);
-        self.spill.iter_mut().for_each(|spilled| spilled.shrink_to(limit));
-        true
+        let head = mem::replace(&mut self.head, Head::Empty(0));
+        self.spill = spill(mem::take(&mut self.spill), head, message, limit);
+        self.head = Head::Spilled(count as u32);
+        Some(count - 1)
     }
 }
 
+impl<T> Head<T> {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        match self {
+            Self::Empty(_) => 0,
+            Self::One(_) => 1,
+            Self::Spilled(count) => *count as usize,
+        }
+    }
+}
+
+/// Returns the buffer with the messages of `head` and one more.
 #[cold]
 #[inline(never)]
-#[expect(clippy::box_collection, reason = "see `Spill`")]
-fn spill<T>(buffer: Spill<T>, head: Head<T>, message: T) -> Box<Vec<T>> {
-    let mut buffer = buffer.unwrap_or_default();
-    if let Head::One(first) = head {
-        buffer.clear();
-        buffer.push(first);
+fn spill<T>(mut buffer: Spill<T>, head: Head<T>, message: T, limit: usize) -> Spill<T> {
+    let count = head.len();
+    if count == buffer.len() || buffer.is_empty() {
+        assert!(count < u32::MAX as usize, "a bag holds fewer than 2³² messages");
+        let fewest = if size_of::<T>() <= 2 { 8 } else { 4 };
+        let (mut slots, room) = (buffer.into_vec(), (2 * count).max(fewest).min(limit));
+        slots.reserve_exact(room - slots.len());
+        slots.resize_with(room, || None);
+        buffer = slots.into();
     }
-    buffer.push(message);
+    if let Head::One(first) = head {
+        buffer[0] = Some(first);
+    }
+    buffer[count] = Some(message);
     buffer
 }
 
-/// `vec::Drain` has more state and a destructor, which keep the optimizer from seeing through a bag.
 struct Drain<'a, T> {
     only: Option<T>,
-    spilled: Option<&'a mut Vec<T>>,
-    taken: usize,
+    spilled: slice::IterMut<'a, Option<T>>,
     /// A count lets the optimizer see that a loop over one message is no loop.
     left: usize,
 }
@@ -130,11 +145,10 @@ impl<T> Iterator for Drain<'_, T> {
     #[inline(always)]
     fn next(&mut self) -> Option<T> {
         self.left = self.left.checked_sub(1)?;
-        let Some(spilled) = &mut self.spilled else { return self.only.take() };
-        // Taking the first half moves the second into its place in reverse, ready to be popped.
-        let next = self.taken.min(self.left);
-        self.taken += 1;
-        Some(spilled.swap_remove(next))
+        match self.spilled.next() {
+            None => self.only.take(),
+            Some(slot) => slot.take(),
+        }
     }
 
     /// As the default, but always inlined: a drain that escapes takes its bag's state with it.
@@ -157,10 +171,8 @@ impl<T> ExactSizeIterator for Drain<'_, T> {}
 impl<T> Drop for Drain<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
-        if mem::needs_drop::<T>()
-            && let Some(spilled) = &mut self.spilled
-        {
-            spilled.clear();
+        if mem::needs_drop::<T>() {
+            self.spilled.by_ref().for_each(|slot| *slot = None);
         }
     }
 }
@@ -168,7 +180,7 @@ impl<T> Drop for Drain<'_, T> {
 impl<T> Default for Bag<T> {
     #[inline(always)]
     fn default() -> Self {
-        Self { head: Head::Empty, spill: None }
+        Self { head: Head::Empty(0), spill: Spill::default() }
     }
 }
 
@@ -268,28 +280,24 @@ pub trait RawBag: Default {
 
     fn payloads(&self) -> impl Iterator<Item = (Option<usize>, &Self::Payload)>;
 
-    /// Adds `item` unless the bag is full. The limit is a reference so that only a spill reads it.
+    /// Adds `item` unless the bag is full, and returns how many came before it. The limit is a
+    /// reference so that only a spill reads it.
     ///
     /// In a lone round a second message is rare. In any other, a bag that has a buffer puts even
     /// its first message there, which spares a branch that cannot be predicted.
     #[inline(always)]
-    fn deliver(&mut self, item: Self::Item, limit: &usize, is_lone: bool) -> bool {
+    fn deliver(&mut self, item: Self::Item, limit: &usize, is_lone: bool) -> Option<usize> {
         let bag = self.items();
-        if !is_lone
-            && !matches!(bag.head, Head::One(_))
-            && let Some(spilled) = &mut bag.spill
-        {
-            let kept = select_unpredictable(matches!(bag.head, Head::Spilled), spilled.len(), 0);
-            // A vector of empty messages always has room.
-            if kept < if size_of::<Self::Item>() == 0 { *limit } else { spilled.capacity() } {
-                spilled.truncate(kept);
-                spilled.push(item);
-                bag.head = Head::Spilled;
-                return true;
+        if is_lone || bag.spill.is_empty() {
+            if bag.is_empty() {
+                bag.head = Head::One(item);
+                return Some(0);
             }
-        } else if matches!(bag.head, Head::Empty) {
-            bag.head = Head::One(item);
-            return true;
+        } else if let Head::Empty(earlier) | Head::Spilled(earlier) = bag.head {
+            if let Some(slot) = bag.spill.get_mut(earlier as usize) {
+                (*slot, bag.head) = (Some(item), Head::Spilled(earlier + 1));
+                return Some(earlier as usize);
+            }
         }
         bag.deliver_growing(item, *limit)
     }
@@ -299,19 +307,19 @@ pub trait RawBag: Default {
         if mem::needs_drop::<Self::Item>() {
             drop(self.items().drain());
         } else {
-            self.items().head = Head::Empty;
+            self.items().head = Head::Empty(0);
         }
     }
 
     /// Overwrites a bag that is empty already. The optimizer then knows all that it holds.
     #[inline(always)]
     fn assume_empty(&mut self) {
-        mem::forget(mem::replace(&mut self.items().head, Head::Empty));
+        mem::forget(mem::replace(&mut self.items().head, Head::Empty(0)));
     }
 
     #[inline(always)]
     fn has_spilled(&mut self) -> bool {
-        matches!(self.items().head, Head::Spilled)
+        matches!(self.items().head, Head::Spilled(_))
     }
 
     #[inline(always)]

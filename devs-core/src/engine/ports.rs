@@ -35,7 +35,7 @@ pub trait RawPorts: Default {
         value: Self::PortValue,
         limit: &usize,
         is_lone: bool,
-    ) -> bool;
+    ) -> Option<usize>;
 
     /// The index that a message on an indexed port carries.
     fn index<const KEY: u64>(value: &Self::PortValue) -> Option<usize>;

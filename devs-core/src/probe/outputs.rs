@@ -133,7 +133,7 @@ impl<O: RawPorts, E, I> RawPorts for ProbedOutputs<O, E, I> {
         value: Self::PortValue,
         limit: &usize,
         is_lone: bool,
-    ) -> bool {
+    ) -> Option<usize> {
         match value {
             ProbedValue::Model(value) => self.model.deliver::<KEY>(value, limit, is_lone),
             ProbedValue::External(message) => self.before_external.deliver(message, limit, is_lone),

@@ -70,7 +70,7 @@ fn a_replay_has_its_messages_in_a_trace() {
     let file = Saved::new(OLD);
     let trace = traced(Day { calls: replay(&file) }, 9.0, Format::Csv, Filter::new());
     let outputs: Vec<_> = trace.lines().filter(|row| row.contains(";arrival;")).collect();
-    assert_eq!(outputs, ["1;0;calls;arrival;5.0", "2;0;calls;arrival;6.0"]);
+    assert_eq!(outputs, ["1;1;calls;arrival;5.0", "2;1;calls;arrival;6.0"]);
 
     #[derive(Clone)]
     struct NotDebug;

@@ -133,7 +133,7 @@ impl PortList {
             #[automatically_derived]
             impl #parameters __devs::Default for __Spare #arguments #bounds {
                 fn default() -> Self {
-                    Self(#({ let _ = #keys; __devs::None },)* __devs::PhantomData)
+                    Self(#({ let _ = #keys; __devs::Default::default() },)* __devs::PhantomData)
                 }
             }
 
@@ -170,13 +170,13 @@ impl PortList {
                     #value: Self::PortValue,
                     #limit: &__devs::usize,
                     #is_lone: __devs::bool,
-                ) -> __devs::bool {
+                ) -> __devs::Option<__devs::usize> {
                     #(if const { __KEY == #keys } {
                         if let __PortValue::#variants(#item) = #value {
                             return __devs::RawBag::deliver(&mut self.#fields, #item, #limit, #is_lone);
                         }
                     })*
-                    true
+                    __devs::Some(0)
                 }
 
                 #[inline(always)]

@@ -219,10 +219,10 @@ impl Table {
     pub(crate) fn targets(&self, element: Option<usize>, index: Option<usize>) -> Targets {
         let source = element.unwrap_or(0);
         let (first, [start, end]) = match self.key(element, index) {
-            None => (None, NO_TARGET),
-            Some(key) if key < self.shift.len => (Some(self.shift.target(key)), NO_TARGET),
+            None => (None, [0; 2]),
+            Some(key) if key < self.shift.len => (Some(self.shift.target(key)), [0; 2]),
             Some(key) => match self.row(key) {
-                row if self.lists.is_empty() => (only_target(row, source), NO_TARGET),
+                row if self.lists.is_empty() => (only_target(row, source), [0; 2]),
                 row => (None, row),
             },
         };

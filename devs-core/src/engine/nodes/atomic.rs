@@ -157,9 +157,10 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
         outlet: &mut Outlet<'_, '_, P, A>,
     ) {
         let (place, now) = (outlet.place, outlet.round.now);
+        // Any bounds check comes here, and not between the two swaps.
+        let (id, last) = (place.position().id, place.node(outlet.root).kept.last());
         out.swap_spare(place.spare(outlet.root));
         let (node, mut scratch) = (place.node(outlet.root), None);
-        let (id, last) = (place.position().id, node.kept.last());
         node.behaviour.output(model, out, node.kept.context(&mut scratch, now, now));
         mem::forget(scratch);
         // Handing the buffers straight back lets the optimizer cancel both swaps.
@@ -246,10 +247,12 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         if A::IS_LONE && !round.active.may_have_input(at.lane) {
             self.inputs.assume_empty();
         }
-        if !self.inputs.deliver::<KEY>(value, &round.watchdog.max_messages, A::IS_LONE) {
-            round.fail_full(Some(at.id), M::Inputs::PORTS, KEY);
+        match self.inputs.deliver::<KEY>(value, &round.watchdog.max_messages, A::IS_LONE) {
+            // Waking again costs less than a branch that cannot be predicted, but for a long bag.
+            Some(earlier) if A::IS_LONE || earlier < 4 => round.active.wake(at),
+            Some(_) => {}
+            None => round.fail_full(Some(at.id), M::Inputs::PORTS, KEY),
         }
-        round.active.wake(at);
         true
     }
 

@@ -38,7 +38,7 @@ pub(crate) trait Exit<P: RawPorts> {
 #[inlined]
 impl<P: RawPorts> Exit<P> for P {
     fn take<const KEY: u64>(&mut self, value: P::PortValue, round: &mut Round<'_, impl Active>) {
-        if !self.deliver::<KEY>(value, &round.watchdog.max_messages, true) {
+        if self.deliver::<KEY>(value, &round.watchdog.max_messages, true).is_none() {
             round.fail_full(None, P::PORTS, KEY);
         }
         round.watchdog.alarm = true;
@@ -134,13 +134,11 @@ always_copy!([W, P: Copy, K] Element<W, P, K>);
 
 #[inlined]
 impl<W: Child<K>, P: PlaceOf<W>, K> Element<W, P, K> {
-    /// The element that holds atomic `id`.
-    pub(crate) fn within(parent: P, root: &mut P::Root, id: usize) -> Self {
-        let node = parent.node(root);
-        let (start, starts) =
-            (node.start_of::<K>(parent.position()), node.slots.slot().nodes.starts());
-        let element = starts.locate(id.wrapping_sub(start.id));
-        Self { parent, element, id: start.id + starts.of(element), types: PhantomData }
+    /// The element that holds atomic `id`, in a component whose atomics begin at `start`.
+    pub(crate) fn within(parent: P, root: &mut P::Root, start: usize, id: usize) -> Self {
+        let starts = parent.node(root).slots.slot().nodes.starts();
+        let element = starts.locate(id.wrapping_sub(start));
+        Self { parent, element, id: start + starts.of(element), types: PhantomData }
     }
 
     pub(crate) fn index(self) -> usize {
@@ -158,7 +156,9 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
     const LANE: usize = P::LANE + offset(W::COMPONENTS, W::NUMBER).1;
 
     fn holding(root: &mut P::Root, id: usize) -> Self {
-        Self::within(P::holding(root, id), root, id)
+        let parent = P::holding(root, id);
+        let start = parent.node(root).start_of::<K>(parent.position());
+        Self::within(parent, root, start.id, id)
     }
 
     fn position(self) -> Position {

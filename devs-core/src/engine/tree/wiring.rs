@@ -78,7 +78,7 @@ pub trait Child<K>: Wiring {
         sent: Sent<Self, K>,
     ) -> Arrivals;
 
-    /// As [`Place::show`], for the outputs that are coupled.
+    /// As `Place::show`, for the outputs that are coupled.
     fn show<'a>(_out: Shown<'a, Self, K>, _port: &str, _nth: usize) -> Option<&'a dyn Debug> {
         None
     }

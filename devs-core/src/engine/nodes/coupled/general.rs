@@ -50,10 +50,11 @@ fn output<W: Child<K>, P: PlaceOf<W>, O: Observer<TimeOf<W>>, K>(
     root: &mut P::Root,
     round: &mut GeneralRound<'_, TimeOf<W>, O>,
 ) {
-    let (elements, end) =
-        (W::field(model).elements(), parent.node(root).end_of::<K>(parent.position().id));
+    let (elements, node) = (W::field(model).elements(), parent.node(root));
+    let (start, end) =
+        (node.start_of::<K>(parent.position()).id, node.end_of::<K>(parent.position().id));
     loop {
-        let place = Element::<W, P, K>::within(parent, root, round.active.cursor.current());
+        let place = Element::<W, P, K>::within(parent, root, start, round.active.cursor.current());
         Node::output(&elements[place.index()], &mut Outlet { place, top, root, round });
         if !W::Field::IS_COLLECTION || round.active.cursor.current() >= end {
             break;
