@@ -1,14 +1,17 @@
 //! The messages on one port in one round.
 
+mod raw;
+
 use alloc::boxed::Box;
 use core::fmt::{self, Debug};
 use core::{mem, slice};
 
+pub use raw::RawBag;
+
 /// The messages on one port, in the order they were sent.
 ///
-/// A single message is held inline. Several go to a buffer that the simulator keeps, so a run
-/// allocates nothing once its bags have grown.
-#[derive(Clone)]
+/// It has room for one message inline. For more it has a buffer, which the simulator keeps, so a
+/// run allocates nothing once its bags have grown.
 pub struct Bag<T> {
     head: Head<T>,
     /// Only what `head` counts is a message. Stale ones have nothing to drop.
@@ -20,7 +23,6 @@ pub struct Bag<T> {
 pub type Spill<T> = Box<[Option<T>]>;
 
 /// Saying here where the messages are lets the optimizer drop all spill code for a single `send`.
-#[derive(Clone)]
 enum Head<T> {
     /// Always zero. It lies where the count of `Spilled` does, so reading either takes no branch.
     Empty(u32),
@@ -53,7 +55,9 @@ impl<T> Bag<T> {
             Head::One(only) => (Some(only), &[][..]),
             Head::Spilled(count) => (None, &self.spill[..*count as usize]),
         };
-        only.into_iter().chain(spilled.iter().filter_map(Option::as_ref))
+        // No `flatten`: `rand`'s `choose` draws other numbers if the size is not known exactly.
+        only.into_iter()
+            .chain(spilled.iter().map(|slot| slot.as_ref().expect("the head counts only messages")))
     }
 
     /// The messages, by value. The bag is empty afterwards, however many are taken.
@@ -71,7 +75,16 @@ impl<T> Bag<T> {
     /// The earliest message.
     #[inline(always)]
     pub fn first(&self) -> Option<&T> {
-        self.iter().next()
+        self.get(0)
+    }
+
+    #[inline(always)]
+    fn get(&self, nth: usize) -> Option<&T> {
+        match &self.head {
+            Head::One(only) if nth == 0 => Some(only),
+            Head::Spilled(count) if nth < *count as usize => self.spill[nth].as_ref(),
+            _ => None,
+        }
     }
 
     /// The number of messages.
@@ -172,8 +185,16 @@ impl<T> Drop for Drain<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
         if mem::needs_drop::<T>() {
-            self.spilled.by_ref().for_each(|slot| *slot = None);
+            self.spilled.by_ref().rev().for_each(|slot| *slot = None);
         }
+    }
+}
+
+impl<T: Clone> Clone for Bag<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::default();
+        copy.extend(self.iter().cloned());
+        copy
     }
 }
 
@@ -257,141 +278,5 @@ impl<T> Extend<(usize, T)> for IndexedBag<T> {
 impl<T: Debug> Debug for IndexedBag<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
-    }
-}
-
-/// The engine's view of either kind of bag.
-#[doc(hidden)]
-pub trait RawBag: Default {
-    /// What travels along a coupling: the message, with its index if it has one.
-    type Item;
-    type Payload;
-
-    fn items(&mut self) -> &mut Bag<Self::Item>;
-
-    fn index(item: &Self::Item) -> Option<usize>;
-
-    /// `index` is given exactly for an indexed bag.
-    fn item(index: Option<usize>, payload: Self::Payload) -> Self::Item;
-
-    fn payload(item: &Self::Item) -> &Self::Payload;
-
-    fn into_payload(item: Self::Item) -> Self::Payload;
-
-    fn payloads(&self) -> impl Iterator<Item = (Option<usize>, &Self::Payload)>;
-
-    /// Adds `item` unless the bag is full, and returns how many came before it. The limit is a
-    /// reference so that only a spill reads it.
-    ///
-    /// In a lone round a second message is rare. In any other, a bag that has a buffer puts even
-    /// its first message there, which spares a branch that cannot be predicted.
-    #[inline(always)]
-    fn deliver(&mut self, item: Self::Item, limit: &usize, is_lone: bool) -> Option<usize> {
-        let bag = self.items();
-        if is_lone || bag.spill.is_empty() {
-            if bag.is_empty() {
-                bag.head = Head::One(item);
-                return Some(0);
-            }
-        } else if let Head::Empty(earlier) | Head::Spilled(earlier) = bag.head {
-            if let Some(slot) = bag.spill.get_mut(earlier as usize) {
-                (*slot, bag.head) = (Some(item), Head::Spilled(earlier + 1));
-                return Some(earlier as usize);
-            }
-        }
-        bag.deliver_growing(item, *limit)
-    }
-
-    #[inline(always)]
-    fn clear(&mut self) {
-        if mem::needs_drop::<Self::Item>() {
-            drop(self.items().drain());
-        } else {
-            self.items().head = Head::Empty(0);
-        }
-    }
-
-    /// Overwrites a bag that is empty already. The optimizer then knows all that it holds.
-    #[inline(always)]
-    fn assume_empty(&mut self) {
-        mem::forget(mem::replace(&mut self.items().head, Head::Empty(0)));
-    }
-
-    #[inline(always)]
-    fn has_spilled(&mut self) -> bool {
-        matches!(self.items().head, Head::Spilled(_))
-    }
-
-    #[inline(always)]
-    fn swap_spill(&mut self, spare: &mut Spill<Self::Item>) {
-        mem::swap(&mut self.items().spill, spare);
-    }
-}
-
-impl<T> RawBag for Bag<T> {
-    type Item = T;
-    type Payload = T;
-
-    #[inline(always)]
-    fn items(&mut self) -> &mut Self {
-        self
-    }
-
-    #[inline(always)]
-    fn index(_: &T) -> Option<usize> {
-        None
-    }
-
-    #[inline(always)]
-    fn item(_: Option<usize>, payload: T) -> T {
-        payload
-    }
-
-    #[inline(always)]
-    fn payload(item: &T) -> &T {
-        item
-    }
-
-    #[inline(always)]
-    fn into_payload(item: T) -> T {
-        item
-    }
-
-    fn payloads(&self) -> impl Iterator<Item = (Option<usize>, &T)> {
-        self.iter().map(|message| (None, message))
-    }
-}
-
-impl<T> RawBag for IndexedBag<T> {
-    type Item = (usize, T);
-    type Payload = T;
-
-    #[inline(always)]
-    fn items(&mut self) -> &mut Bag<(usize, T)> {
-        &mut self.0
-    }
-
-    #[inline(always)]
-    fn index(item: &(usize, T)) -> Option<usize> {
-        Some(item.0)
-    }
-
-    #[inline(always)]
-    fn item(index: Option<usize>, payload: T) -> (usize, T) {
-        (index.unwrap_or_default(), payload)
-    }
-
-    #[inline(always)]
-    fn payload(item: &(usize, T)) -> &T {
-        &item.1
-    }
-
-    #[inline(always)]
-    fn into_payload(item: (usize, T)) -> T {
-        item.1
-    }
-
-    fn payloads(&self) -> impl Iterator<Item = (Option<usize>, &T)> {
-        self.iter().map(|(index, message)| (Some(index), message))
     }
 }

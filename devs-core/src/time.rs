@@ -107,14 +107,16 @@ impl RawTime for f64 {
 
     #[inline(always)]
     fn after(self, advance: Self) -> Option<Self> {
-        let next = self + advance;
-        if advance >= 0.0 && next < f64::INFINITY {
-            Some(next)
-        } else if advance == f64::INFINITY {
+        // Less than half the last place of `f64::MAX`, so no sum with it overflows. Compared as
+        // bits, one test also rules out NaN and negative numbers.
+        const HARMLESS: f64 = 1e291;
+        if advance.to_bits() < HARMLESS.to_bits() {
+            Some(self + advance)
+        } else if advance.to_bits() == f64::INFINITY.to_bits() {
             Some(f64::INFINITY)
         } else {
             core::hint::cold_path();
-            None
+            Some(self + advance).filter(|next| advance >= 0.0 && next.is_finite())
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod expand;
+mod names;
 mod parse;
 mod statements;
 

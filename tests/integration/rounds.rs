@@ -40,11 +40,12 @@ coupled! {
     inputs { poke: () }
     outputs { poke: [()] }
     couplings {
-        self.poke -> last.poke, first.poke;
+        self.poke -> last.poke, first.poke, houses[0].poke, houses[3].poke;
         first.poke[_] -> houses[_].poke;
         houses[..].poke[_] -> houses[_].poke;
-        houses[..].poke[..] -> last.poke, first.poke;
-        houses[1].poke[_] -> self.poke[_];
+        houses[2].poke[..] -> last.poke, first.poke;
+        houses[..].poke[_] -> self.poke[_];
+        last.poke[_] -> self.poke[_];
         last.poke[_] -> houses[_].poke;
     }
 }
@@ -52,9 +53,7 @@ coupled! {
 coupled! {
     struct Town { streets: Vec<Street> }
     couplings {
-        for i in 0..streets.len() {
-            streets[i].poke[..] -> streets[(i + 1) % streets.len()].poke;
-        }
+        streets[..].poke[_] -> streets[_].poke;
     }
 }
 
@@ -76,7 +75,7 @@ fn town(observer: Option<Paths>) -> (Simulator<Town, Option<Paths>>, Diary) {
     };
     let street =
         |_| Street { first: gossip(), houses: (0..4).map(|_| gossip()).collect(), last: gossip() };
-    let town = Town { streets: (0..3).map(street).collect() };
+    let town = Town { streets: (0..4).map(street).collect() };
     (Simulator::builder(town).observer(observer).build().unwrap(), diary)
 }
 
@@ -159,5 +158,34 @@ fn many_clocks_and_a_slower_one_fire_in_one_round_when_they_meet() {
     let mut sim = Simulator::new(Shop { quick: vec![Clock(1.0); 200], slow: Clock(3.0) }).unwrap();
     for time in 1..10 {
         assert_eq!((sim.step(), sim.now()), (Ok(Stop::Stepped), f64::from(time)));
+    }
+}
+
+#[test]
+fn whoever_was_to_fire_in_a_failed_round_is_still_due() {
+    use crate::parts::Switch;
+
+    coupled! {
+        struct Net { switches: Vec<Switch> }
+        inputs { job: (usize, u32) }
+        couplings { self.job -> switches[..].input; }
+    }
+    for switches in [1, 2] {
+        let mut sim = Simulator::new(Net { switches: vec![Switch::default(); switches] }).unwrap();
+        sim.inject(5.0, |input| input.job.send((0, 1))).unwrap();
+        assert!(sim.run().is_err());
+        assert_eq!(sim.next_time(), 5.0);
+        sim.inspect(|switch| assert_eq!(switch.next_time(), 5.0));
+    }
+}
+
+/// `rand`'s `choose` draws other numbers from an iterator that does not know its size.
+#[test]
+fn a_bag_knows_how_many_messages_are_left() {
+    let mut bag = devs_core::Bag::default();
+    for count in 0..20 {
+        assert_eq!(bag.iter().size_hint(), (count, Some(count)));
+        assert!(bag.clone().drain().eq(0..count) && bag.iter().rev().copied().eq((0..count).rev()));
+        bag.send(count);
     }
 }

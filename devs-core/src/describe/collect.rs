@@ -110,19 +110,21 @@ impl Collector {
                 return 0;
             }
         }
+        let sources_of = |link| self.models_at(&owner, from, picks(link, None)[0]);
+        let senders: usize = links.iter().map(|link| sources_of(link).len()).sum();
         let is_cut = addressed.is_some()
             && from.element != Pick::Address
-            && (sources.len() * addresses.len()) as u64 > MAX_PAIRS;
+            && senders as u64 * addresses.len() as u64 > MAX_PAIRS;
         let mut unlisted = 0;
         for link in links {
-            let own_sources = self.models_at(&owner, from, picks(link, None)[0]);
-            if is_cut && own_sources.first() != sources.first() {
+            let own_sources = sources_of(link);
+            if is_cut && own_sources.first() != sources_of(&links[0]).first() {
                 let targets = if to.element == Pick::All {
                     self.models_at(&owner, to, None).len()
                 } else {
                     1
                 };
-                unlisted += (own_sources.len() * addresses.len() * targets) as u64;
+                unlisted += own_sources.len() as u64 * (addresses.len() * targets) as u64;
                 continue;
             }
             for &address in &addresses {

@@ -148,6 +148,13 @@ impl Agenda {
         self.due_at = now;
     }
 
+    /// Gives up a round after a fault. Those that were to fire stay due, for whoever inspects them.
+    #[cold]
+    pub(crate) fn abandon_round(&mut self, now: u64) {
+        self.due.append(&mut self.active);
+        self.due_at = now;
+    }
+
     #[inline]
     pub(crate) fn end_round(&mut self, now: u64) {
         self.active.clear();

@@ -1,7 +1,7 @@
 //! What is measured, and how time is cut up for it.
 
 use alloc::string::String;
-use alloc::sync::Arc;
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Time;
@@ -14,7 +14,7 @@ use crate::Time;
 #[must_use]
 pub struct Setup {
     pub(super) cuts: Cuts,
-    only: Option<Arc<[String]>>,
+    only: Option<Vec<String>>,
 }
 
 impl Setup {

@@ -3,9 +3,9 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
-use syn::visit::{self, Visit};
-use syn::{ExprPath, PatIdent};
+use syn::visit::Visit;
 
+use super::names::{Names, UNSEEN};
 use super::parse::{Field, Select, Source};
 use super::statements::{Coupling, End, Pick, Repeats, Statement, Translation};
 use crate::diagnostics::{Errors, suggest};
@@ -193,7 +193,12 @@ impl<'a> Checker<'a, '_> {
     fn tells_turns_apart(&self, source: &End) -> bool {
         self.loops.iter().all(|repeats| {
             let Repeats::ForEachValue(variable) = repeats else { return false };
-            let is_shadowed = self.variables.iter().filter(|other| *other == variable).count() > 1;
+            let is_shadowed = self
+                .variables
+                .iter()
+                .filter(|other| name(other) == name(variable) || *other == UNSEEN)
+                .count()
+                > 1;
             !is_shadowed
                 && [&source.element, &source.index]
                     .iter()
@@ -391,31 +396,5 @@ impl<'a> Checker<'a, '_> {
             }
             number => self.network.priority.extend(number),
         }
-    }
-}
-
-/// The variables that a piece of syntax binds, and the plain names that it uses.
-#[derive(Default)]
-struct Names {
-    bound: Vec<Ident>,
-    used: Vec<Ident>,
-}
-
-impl Names {
-    fn of(walk: impl FnOnce(&mut Self)) -> Self {
-        let mut names = Self::default();
-        walk(&mut names);
-        names
-    }
-}
-
-impl Visit<'_> for Names {
-    fn visit_pat_ident(&mut self, pattern: &PatIdent) {
-        self.bound.push(pattern.ident.clone());
-        visit::visit_pat_ident(self, pattern);
-    }
-
-    fn visit_expr_path(&mut self, path: &ExprPath) {
-        self.used.extend(path.path.get_ident().cloned());
     }
 }

@@ -180,16 +180,31 @@ impl Generator<'_> {
         }
     }
 
+    fn sends_out(&self, component: Option<usize>) -> bool {
+        self.network
+            .wires
+            .iter()
+            .any(|wire| (wire.from.component, wire.to.component) == (component, None))
+    }
+
     /// The method that lists what `component`, or the model's own inputs, are coupled to.
     fn influencees(&self, component: Option<usize>) -> TokenStream {
-        let wires = self.network.wires.iter().filter(|wire| wire.from.component == component);
-        let targets: BTreeSet<_> = wires.filter_map(|wire| wire.to.component).collect();
-        let (targets, action) = (targets.into_iter().map(nth), local("action"));
+        let targets_of = |source: Option<usize>| -> BTreeSet<_> {
+            let wires = self.network.wires.iter().filter(|wire| wire.from.component == source);
+            wires.filter_map(|wire| wire.to.component).collect()
+        };
+        let (direct, action) = (targets_of(component), local("action"));
+        let entries = if self.sends_out(component) { targets_of(None) } else { BTreeSet::new() };
+        let calls = direct.union(&entries).map(|&target| {
+            let method = if direct.contains(&target) { quote!(child) } else { quote!(returned_to) };
+            let target = nth(target);
+            quote!(__devs::Action::#method::<#target>(#action);)
+        });
         let inlined = inlined::attributes();
         quote! {
             #inlined
             fn influencees(#action: &mut impl __devs::Action<Self>) {
-                #(__devs::Action::child::<#targets>(#action);)*
+                #(#calls)*
             }
         }
     }

@@ -63,7 +63,18 @@ impl CouplingInfo {
     }
 
     /// Whether a message may come back to the element that sent it.
-    pub(crate) fn may_return(&self) -> bool {
-        self.from.component == self.to.component && self.to.element == Pick::Address
+    pub(crate) const fn may_return(&self) -> bool {
+        matches!((self.from.component, self.to.component, self.to.element), (Some(from), Some(to), Pick::Address) if from == to)
     }
+}
+
+/// Whether an element of `component` can address a message to itself.
+pub(crate) const fn may_return_to(mut couplings: &[CouplingInfo], component: usize) -> bool {
+    while let [coupling, rest @ ..] = couplings {
+        if coupling.may_return() && matches!(coupling.to.component, Some(to) if to == component) {
+            return true;
+        }
+        couplings = rest;
+    }
+    false
 }

@@ -20,7 +20,7 @@ use crate::engine::walks::watchdog::Watchdog;
 use crate::time::RawTime;
 use crate::{Context, HasPorts, Observer, Stop, Time};
 
-/// The planned instant is in the agenda, and output bags exist only while they are routed.
+/// Output bags exist only while they are routed.
 pub struct AtomicNode<M: HasPorts, H: Behaviour<M>> {
     /// Empty between rounds.
     inputs: M::Inputs,
@@ -56,9 +56,13 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         let watchdog = &mut *round.watchdog;
         let replanned = if const { !A::IS_LONE } {
             self.change_state::<K>(model, id, now, planned, watchdog)
-        } else if K::HAS_INPUT && (K::FIRES || A::INLINES && self.inputs.has_spilled()) {
-            // So the copy below knows that each bag holds one message at most.
+        } else if const { K::FIRES && K::HAS_INPUT } {
             self.change_state_rarely::<K>(model, id, now, planned, watchdog)
+        } else if const { A::INLINES && K::HAS_INPUT } && self.inputs.has_spilled() {
+            // Apart, so that the next copy knows that each bag holds one message at most. A call
+            // would let the tree escape.
+            core::hint::cold_path();
+            self.change_state::<K>(model, id, now, planned, watchdog)
         } else if const { A::INLINES } {
             self.change_state::<K>(model, id, now, planned, watchdog)
         } else {

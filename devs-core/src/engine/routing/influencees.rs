@@ -8,7 +8,7 @@ use devs_macros::inlined;
 
 use crate::HasPorts;
 use crate::engine::tree::component::{Component, Nodes};
-use crate::engine::tree::node::Node;
+use crate::engine::tree::node::{Node, Place};
 use crate::engine::tree::wiring::{Action, Child, CoupledNode, TimeOf, Wiring};
 use crate::engine::walks::round::{Active, LoneRound, Plans, Position};
 
@@ -18,6 +18,8 @@ pub(crate) trait Span<W> {
     const SENDER: Option<usize>;
     /// Whether it is what comes from the sender's element on, or what comes before.
     const LATER: bool;
+    /// Whether the sender's message may have left the model and come back through its inputs.
+    const MAY_RETURN: bool;
 }
 
 /// For a message that has come in through the model's inputs.
@@ -26,14 +28,16 @@ pub(crate) struct Everything;
 impl<W> Span<W> for Everything {
     const SENDER: Option<usize> = None;
     const LATER: bool = true;
+    const MAY_RETURN: bool = false;
 }
 
-/// One side of component `K`.
-pub(crate) struct Beside<K, const LATER: bool>(K);
+/// One side of component `K` of the model at `P`.
+pub(crate) struct Beside<P, K, const LATER: bool>(P, K);
 
-impl<W: Child<K>, K, const LATER: bool> Span<W> for Beside<K, LATER> {
+impl<W: Child<K>, P: Place, K, const LATER: bool> Span<W> for Beside<P, K, LATER> {
     const SENDER: Option<usize> = Some(W::NUMBER);
     const LATER: bool = LATER;
+    const MAY_RETURN: bool = P::MAY_RETURN && W::SENDS_OUT;
 }
 
 pub(crate) struct Influence<'a, 'r, W: Wiring, R, S: Plans, const INLINES: bool> {
@@ -56,7 +60,8 @@ impl<W: Wiring, R: Span<W>, S: Plans<Time = TimeOf<W>>, const INLINES: bool> Act
     {
         if const {
             match R::SENDER {
-                Some(sender) => sender == W::NUMBER || (sender < W::NUMBER) == R::LATER,
+                Some(sender) if sender == W::NUMBER => W::Field::IS_COLLECTION,
+                Some(sender) => (sender < W::NUMBER) == R::LATER,
                 None => true,
             }
         } {
@@ -67,12 +72,21 @@ impl<W: Wiring, R: Span<W>, S: Plans<Time = TimeOf<W>>, const INLINES: bool> Act
             receive_component(nodes, field, start, end, self.round);
         }
     }
+
+    fn returned_to<K>(&mut self)
+    where
+        W: Child<K>,
+    {
+        if const { R::MAY_RETURN } {
+            self.child::<K>();
+        }
+    }
 }
 
 /// Lets the elements below `end` that have input receive it, in ascending order.
 ///
-/// A coupled element that has addressed itself comes up after the sender inside it has made its
-/// transition. An element may come up twice, and then has nothing left to receive.
+/// An element may come up twice, or be the one that holds the sender. It has nothing left to
+/// receive then.
 #[inlined]
 fn receive_component<C: Component, S, const INLINES: bool>(
     nodes: &mut C::Nodes,

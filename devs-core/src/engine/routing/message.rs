@@ -35,7 +35,7 @@ impl<'a, W: Child<K>, K> Shown<'a, W, K> {
         M: HasPort<Output, N, B, Outputs = <ElementOf<W, K> as HasPorts>::Outputs> + 'a,
         B: RawBag + 'a,
     {
-        M::bag(self.0).payloads().nth(nth).map(|(_, payload)| payload)
+        M::bag(self.0).nth_payload(nth)
     }
 }
 

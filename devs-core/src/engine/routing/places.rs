@@ -6,6 +6,7 @@ use core::marker::PhantomData;
 use devs_macros::inlined;
 
 use super::influencees::{Beside, Influence};
+use crate::engine::couplings::declared::may_return_to;
 use crate::engine::ports::{PortValue, RawPorts, Spare};
 use crate::engine::tree::component::{Component, Nodes};
 use crate::engine::tree::node::{Node, Outlet, Place, TimeAt, always_copy};
@@ -67,6 +68,7 @@ impl<M: Model, E: Exit<M::Outputs>> Place for Top<M, E> {
     type Node = M::Node;
 
     const LANE: usize = 0;
+    const MAY_RETURN: bool = false;
 
     fn holding(_: &mut Self::Root, _: usize) -> Self {
         Self::new(0)
@@ -154,6 +156,7 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
     type Node = NodeOf<W, K>;
 
     const LANE: usize = P::LANE + offset(W::COMPONENTS, W::NUMBER).1;
+    const MAY_RETURN: bool = P::MAY_RETURN || may_return_to(W::COUPLINGS, W::NUMBER);
 
     fn holding(root: &mut P::Root, id: usize) -> Self {
         let parent = P::holding(root, id);
@@ -219,7 +222,7 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
             parent.influence::<LATER, S, INLINES>(top, root, round);
         }
         let (model, node, at) = (parent.model_mut(top), parent.node(root), parent.position());
-        let span = PhantomData::<Beside<K, LATER>>;
+        let span = PhantomData::<Beside<P, K, LATER>>;
         <W as Child<K>>::influencees(&mut Influence { model, node, at, round, element, span });
         if const { W::SENDS_OUT && LATER } {
             parent.influence::<LATER, S, INLINES>(top, root, round);
@@ -241,6 +244,7 @@ impl<M: Model, P: Place<Model = Option<M>, Node = Option<M::Node>>> Place for Pr
     type Node = M::Node;
 
     const LANE: usize = P::LANE;
+    const MAY_RETURN: bool = P::MAY_RETURN;
 
     fn holding(root: &mut P::Root, id: usize) -> Self {
         Self(P::holding(root, id))

@@ -88,12 +88,9 @@ impl<'a, W: Wiring, A: Active<Time = TimeOf<W>>> Routing<'a, '_, W, A> {
         let (start, round) = (self.node.start_of::<K>(self.at), &mut *self.round);
         let nodes = &mut self.node.slots.slot_mut().nodes;
         let is_listed = const { A::IS_LONE && W::Field::IS_COLLECTION };
-        if is_listed
-            && let Some(woken) = nodes.woken()
-            && woken.insert(element, !round.active.may_have_input(start.lane))
-        {
-            round.active.note_several();
-        }
+        let is_first = !round.active.may_have_input(start.lane);
+        let several =
+            is_listed && nodes.woken().is_some_and(|woken| woken.insert(element, is_first));
         let (at, value) = (start.plus(nodes.starts().of(element)), (port.0)(item, PhantomData));
         let (node, model) = (nodes.get_mut(element), W::field(self.model).elements().get(element));
         let arrived = if const {
@@ -103,9 +100,8 @@ impl<'a, W: Wiring, A: Active<Time = TimeOf<W>>> Routing<'a, '_, W, A> {
         } else {
             node.accept::<KEY, A>(model, at, value, round)
         };
-        // A collection goes by its first lane, whichever atomic has got the message.
         if is_listed {
-            round.active.wake(start);
+            round.active.wake_collection(start.lane, several);
         }
         arrived
     }

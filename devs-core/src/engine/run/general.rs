@@ -52,6 +52,8 @@ impl<M: Model> Engine<M> {
                 }
                 if self.control.may_go_on(rounds) {
                     self.round(observer, paths);
+                } else {
+                    self.control.agenda.abandon_round(time);
                 }
             }
             if once || self.control.watchdog.alarm {
@@ -114,7 +116,8 @@ impl<M: Model> Engine<M> {
             any_fires = !senders.is_empty();
         }
         if round.failed {
-            return watchdog.blame_overflow_on(&mut agenda.firing());
+            watchdog.blame_overflow_on(&mut agenda.firing());
+            return agenda.abandon_round(now.key());
         }
 
         // δint, δext or δcon of each atomic that fires or has input, and then its ta.

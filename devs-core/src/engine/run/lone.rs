@@ -58,7 +58,10 @@ fn finish<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>, const INLI
     mut round: LoneRound<'_, S, INLINES>,
 ) -> S {
     Outlet { place, top, root, round: &mut round }.route::<INLINES>(out);
-    if !round.failed {
+    if round.failed {
+        // It stays due, for whoever inspects it.
+        round.active.plans.set(place.position().id, round.now, round.now, true);
+    } else {
         // In declaration order, as in a general round: models that share state could tell.
         place.influence::<false, S, INLINES>(top, root, &mut round);
         place.node(root).fire(place.model_mut(top), place.position(), &mut round);

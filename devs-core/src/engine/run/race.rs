@@ -28,7 +28,7 @@ pub(super) fn rounds<M: Model>(
     let keys = &mut keys[..FEW];
     let mut times = [0, 1, 2, 3].map(|id| M::Time::from_key(keys[id]));
     watchdog.alarm = false;
-    if const { size_of::<Tree<M>>() <= 256 } {
+    if const { size_of::<Tree<M>>() <= 384 } {
         // A small tree is moved into registers too, where its bags cost nothing.
         let mut local = mem::replace(tree, Root::blank(Default::default()));
         times =

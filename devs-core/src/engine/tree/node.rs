@@ -127,6 +127,9 @@ pub trait Place: Copy {
 
     const LANE: usize;
 
+    /// Whether a message that leaves the model here may come back to its inputs in the same round.
+    const MAY_RETURN: bool;
+
     /// The place of this type that holds atomic `id`.
     fn holding(root: &mut Self::Root, id: usize) -> Self;
 

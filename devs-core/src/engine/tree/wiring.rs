@@ -100,6 +100,13 @@ pub trait Action<W: Wiring> {
     fn child<K>(&mut self)
     where
         W: Child<K>;
+
+    /// For an influencee that only a message which is addressed back into the model can reach.
+    fn returned_to<K>(&mut self)
+    where
+        W: Child<K>,
+    {
+    }
 }
 
 pub trait Walk<W: Wiring>: Action<W> {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::context::Faults;
-use crate::engine::couplings::declared::CouplingInfo;
+use crate::engine::couplings::declared::{CouplingInfo, may_return_to};
 use crate::engine::ports::{bit_of, key};
 use crate::error::Cause;
 use crate::measure::{Meter, Setup};
@@ -11,7 +11,7 @@ use crate::names::Path;
 use crate::random::StreamSlot;
 use crate::{Error, Port, Time};
 
-/// Numbers must leave the top bit of a `u32` to the queue.
+/// A table needs the difference of two elements to fit 32 bits with its sign.
 const MAX_ATOMICS: usize = i32::MAX as usize;
 
 /// The lane of an atomic that has no lone round: one in a `Box`, or in this lane or a later one.
@@ -37,11 +37,10 @@ impl Surroundings {
         component: usize,
         lane: usize,
     ) -> Self {
-        let returns = |c: &CouplingInfo| c.to.component == Some(component) && c.may_return();
         Self {
             holder: Some((couplings, component)),
             lane: self.lane + lane,
-            may_return: self.may_return || couplings.iter().any(returns),
+            may_return: self.may_return || may_return_to(couplings, component),
         }
     }
 }

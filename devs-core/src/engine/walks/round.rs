@@ -80,8 +80,8 @@ pub trait Active {
     /// False if it is certain that the atomic which fires alone has no input.
     fn may_hear_itself(&self) -> bool;
 
-    /// Notes that a collection has several elements with input.
-    fn note_several(&mut self);
+    /// Notes that one or `several` elements of a collection have input. It goes by its first lane.
+    fn wake_collection(&mut self, lane: usize, several: bool);
 
     /// The planned instant of an atomic that does not fire. It has no side effect.
     fn planned(&self, id: usize, now: Self::Time) -> Self::Time;
@@ -130,7 +130,7 @@ impl<T: Time, O: Observer<T>> Active for General<'_, T, O> {
         true
     }
 
-    fn note_several(&mut self) {}
+    fn wake_collection(&mut self, _: usize, _: bool) {}
 
     fn planned(&self, id: usize, now: T) -> T {
         T::from_key(self.cursor.planned(id, now.key()))
@@ -188,8 +188,9 @@ impl<P: Plans, const INLINES: bool> Active for Lone<P, INLINES> {
         self.hears_itself
     }
 
-    fn note_several(&mut self) {
-        self.has_several = true;
+    fn wake_collection(&mut self, lane: usize, several: bool) {
+        self.woken |= 1 << (lane % 64);
+        self.has_several |= several;
     }
 
     fn planned(&self, id: usize, _: P::Time) -> P::Time {

@@ -112,9 +112,7 @@ impl Generator<'_> {
         let (repeat, show) = (self.repeat_field_error(number), self.show(number));
         let [model, outlet, element, sent] = ["model", "outlet", "element", "sent"].map(local);
         let (inlined, influencees) = (inlined::attributes(), self.influencees(Some(number)));
-        let leaves =
-            |wire: &Wire<'_>| (wire.from.component, wire.to.component) == (Some(number), None);
-        let sends_out = self.network.wires.iter().any(leaves);
+        let sends_out = self.sends_out(Some(number));
         quote! {
             #[automatically_derived]
             impl #parameters __devs::Child<#marker> for __Wiring #arguments #bounds {
