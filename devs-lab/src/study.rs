@@ -29,6 +29,7 @@ pub(crate) mod setup;
 pub(crate) mod simulation;
 pub(crate) mod stages;
 pub(crate) mod typed;
+mod unfinished;
 mod warnings;
 
 use std::fmt::{self, Display};

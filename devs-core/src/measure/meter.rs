@@ -85,6 +85,7 @@ struct Records {
     sieves: [u64; 2],
     /// As declared, each followed by its indexed forms in rising order.
     tracks: Vec<Track>,
+    pending: usize,
 }
 
 /// All that is known of one measure.
@@ -118,6 +119,7 @@ impl Meter {
             setup: setup.clone(),
             sieves: [0; 2],
             tracks: Vec::new(),
+            pending: 0,
         };
         setup.wants(path, |_| true).then(|| Self(Some(Box::new(records()))))
     }
@@ -155,10 +157,19 @@ impl Meter {
         }
     }
 
+    /// Notes how many observations have begun and are not yet recorded, such as the waits of the
+    /// jobs in a queue. A study warns if its means leave out too many.
+    #[inline(always)]
+    pub fn set_pending(&mut self, count: usize) {
+        if let Some(records) = &mut self.0 {
+            records.pending = count;
+        }
+    }
+
     pub(crate) fn read(&self, now: f64, visit: &mut dyn FnMut(&Reading<'_>)) {
         let Some(records) = &self.0 else { return };
         for track in records.tracks.iter().filter(|track| track.is_wanted) {
-            visit(&Reading::whole(&records.path, track, records.setup.cuts, now));
+            visit(&Reading::whole(&records.path, track, records.setup.cuts, now, records.pending));
         }
     }
 }

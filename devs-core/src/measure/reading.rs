@@ -7,6 +7,7 @@ use core::ops::Range;
 use super::meter::{Kind, Slice, Track};
 use super::setup::Cuts;
 use super::{Histogram, Setup};
+use crate::Time;
 
 /// One measure of one atomic, over the run since its warm-up or over one period; from
 /// [`Simulator::read_meters`](crate::Simulator::read_meters).
@@ -18,12 +19,19 @@ pub struct Reading<'a> {
     now: f64,
     slices: Range<usize>,
     times: Range<f64>,
+    pending: usize,
 }
 
 impl<'a> Reading<'a> {
-    pub(super) fn whole(path: &'a str, track: &'a Track, cuts: Cuts, now: f64) -> Self {
+    pub(super) fn whole(
+        path: &'a str,
+        track: &'a Track,
+        cuts: Cuts,
+        now: f64,
+        pending: usize,
+    ) -> Self {
         let (slices, times) = (cuts.slices_after_warmup(), cuts.warmup..now);
-        Self { path, track, cuts, now, slices, times }
+        Self { path, track, cuts, now, slices, times, pending }
     }
 
     /// The atomic's path and the measure's name: `line.press.wait`, or `exit.system_time[2]`.
@@ -44,6 +52,19 @@ impl<'a> Reading<'a> {
     /// The time or the number of observations that the figure is a mean over.
     pub fn weight(&self) -> f64 {
         self.totals().1
+    }
+
+    /// The observations that its atomic has [pending](super::Meter::set_pending) now, whatever
+    /// their index or period. `None` for a level or a rate, which leave nothing out.
+    pub fn pending(&self) -> Option<usize> {
+        matches!(self.track.measure.kind, Kind::Mean | Kind::Sample).then_some(self.pending)
+    }
+
+    /// The reading of the whole run as it will be at `time`, if nothing more is recorded by then.
+    /// An earlier time counts as now.
+    #[must_use]
+    pub fn held_until(&self, time: impl Time) -> Self {
+        Self::whole(self.path, self.track, self.cuts, self.now.max(time.to_f64()), self.pending)
     }
 
     /// Whether its measure is a [sample](super::Measure::sample).

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Param;
 use super::bins::Bins;
 use super::params::Point;
+use super::unfinished::Unfinished;
 
 /// Takes the figures that a study's `measure` function reads from a model.
 ///
@@ -77,7 +78,10 @@ pub(crate) struct Observed {
     pub(crate) metrics: Vec<Series>,
     /// Each with a value for each period.
     pub(crate) periods: Vec<Series>,
+    /// What a metric is in every later period, if the run ended for want of events.
+    pub(crate) at_rest: Vec<(String, f64)>,
     pub(crate) histograms: Vec<Bins>,
+    pub(crate) unfinished: Vec<Unfinished>,
     /// The model ended the run before a finite `until`.
     pub(crate) stopped_early: bool,
     /// There is a warm-up, and the model never asked for it.

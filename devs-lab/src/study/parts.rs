@@ -7,7 +7,7 @@ use devs_core::measure::{Reading, Setup};
 
 use super::bins::Bins;
 use super::error::quoted_list;
-use super::metrics::{Metrics, Series};
+use super::metrics::{Metrics, Observed, Series};
 use super::simulation::Simulation;
 
 /// So many replications give the report its histograms and, without a period, its plots over time.
@@ -47,6 +47,9 @@ impl Pick {
             },
             (None, Some((measure, p @ 0.0..=100.0))) => (measure, Figure::Percentile(p)),
             (None, Some(_)) => return refuse("a percentile must be from 0 to 100"),
+            (None, None) if text.contains(['<', '>']) => {
+                return refuse("the only comparison is `<=`");
+            }
             (None, None) => (text, Figure::Mean),
         };
         if name.is_empty() {
@@ -61,7 +64,7 @@ impl Pick {
     }
 }
 
-fn without_index(name: &str) -> &str {
+pub(super) fn without_index(name: &str) -> &str {
     let split = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
     split.filter(|(_, index)| index.parse::<usize>().is_ok()).map_or(name, |(base, _)| base)
 }
@@ -159,13 +162,27 @@ impl Wanted {
         found.for_each(|(name, (value, weight))| metrics.push(name, value, weight));
     }
 
-    pub(crate) fn by_period<T: Time>(&self, simulation: &dyn Simulation<T>) -> Vec<Series> {
-        let values = |figure: Figure, reading: &Reading<'_>| -> Vec<_> {
-            let values = reading.periods().map(|period| figure.of(&period).0);
-            values.map(|value| value.filter(|value| value.is_finite())).collect()
+    /// Adds each metric by period. A model that has come to rest stays as it is, so its last period
+    /// is a whole one, and all later ones are known; `rest_period` is their length then.
+    pub(crate) fn by_period<T: Time>(
+        &self,
+        simulation: &dyn Simulation<T>,
+        rest_period: Option<f64>,
+        observed: &mut Observed,
+    ) {
+        let course = |figure: Figure, reading: &Reading<'_>| {
+            let count = reading.periods().count();
+            let held = reading.held_until(rest_period.unwrap_or(0.0) * (count + 1) as f64);
+            let mut values =
+                held.periods().map(|period| figure.of(&period).0.filter(|value| value.is_finite()));
+            (values.by_ref().take(count).collect::<Vec<_>>(), values.next().flatten())
         };
-        let found = self.for_each(simulation, values).into_iter();
-        found.map(|(name, values)| Series { name, values, weights: Vec::new() }).collect()
+        for (name, (values, at_rest)) in self.for_each(simulation, course) {
+            if !values.is_empty() {
+                observed.at_rest.extend(at_rest.map(|value| (name.clone(), value)));
+                observed.periods.push(Series { name, values, weights: Vec::new() });
+            }
+        }
     }
 
     pub(crate) fn histograms<T: Time>(&self, simulation: &dyn Simulation<T>) -> Vec<Bins> {

@@ -11,6 +11,7 @@ use super::progress::Progress;
 use super::schedule::{Outcome, Remote, Task};
 use super::setup::Setup;
 use super::simulation::{Recipe, Simulation};
+use super::unfinished::Unfinished;
 use super::{BoxError, Metrics, Params, Results, Run, StudyError, panics, stages};
 use crate::inputs::Inputs;
 
@@ -157,8 +158,11 @@ impl<T: Time> Plan<T> {
         };
         let is_pictured = task.replication < PICTURED_REPLICATIONS;
         if run.meters.is_some() && (is_pictured || settings.period.is_some()) {
-            let periods = settings.wanted.by_period(simulation).into_iter();
-            observed.periods.extend(periods.filter(|series| !series.values.is_empty()));
+            let rest_period = settings.period.filter(|_| self.has_run_out(simulation));
+            settings.wanted.by_period(simulation, rest_period, &mut observed);
+        }
+        if run.meters.is_some() {
+            observed.unfinished = Unfinished::find(simulation);
         }
         if run.meters.is_some() && is_pictured {
             observed.histograms = settings.wanted.histograms(simulation);
@@ -200,8 +204,13 @@ impl<T: Time> Plan<T> {
                 return Ok(true);
             }
         }
-        let has_run_out = !self.until.is_finite() && !simulation.next_time().is_finite();
-        Ok(has_run_out || simulation.run_until(end)? == Stop::Model || end >= self.until)
+        Ok(self.has_run_out(simulation)
+            || simulation.run_until(end)? == Stop::Model
+            || end >= self.until)
+    }
+
+    fn has_run_out(&self, simulation: &dyn Simulation<T>) -> bool {
+        !self.until.is_finite() && !simulation.next_time().is_finite()
     }
 
     fn run_batches(

@@ -10,6 +10,7 @@ use super::params::Point;
 use super::periods::Periods;
 use super::ratio::Groups;
 use super::schedule::Outcome;
+use super::unfinished::Unfinished;
 use super::{Estimate, Param, Precision, Settings};
 
 /// The results for one combination of parameter values.
@@ -27,6 +28,7 @@ pub struct Scenario {
     pub(crate) periods: Periods,
     has_period: bool,
     pub(crate) histograms: Vec<Bins>,
+    pub(crate) unfinished: Vec<Unfinished>,
     /// Each holds if it does for any replication.
     pub(crate) stopped_early: bool,
     pub(crate) ignored_warmup: bool,
@@ -46,6 +48,7 @@ impl Scenario {
             periods: Periods::default(),
             has_period: settings.period.is_some(),
             histograms: Vec::new(),
+            unfinished: Vec::new(),
             stopped_early: false,
             ignored_warmup: false,
             failures: Vec::new(),
@@ -65,7 +68,15 @@ impl Scenario {
         });
         self.stopped_early |= observed.stopped_early;
         self.ignored_warmup |= observed.ignored_warmup;
-        self.periods.push(observed.periods);
+        self.periods.push(observed.periods, observed.at_rest);
+        for (usual, new) in observed.unfinished.into_iter().enumerate() {
+            let is_same = |known: &Unfinished| known.part == new.part;
+            let place = self.unfinished.get(usual).is_some_and(is_same).then_some(usual);
+            match place.or_else(|| self.unfinished.iter().position(is_same)) {
+                Some(place) => self.unfinished[place].add(&new),
+                None => self.unfinished.push(new),
+            }
+        }
         self.histograms.extend(observed.histograms);
         for (usual, Series { name, values, weights }) in observed.metrics.into_iter().enumerate() {
             let known = match self.metrics.get(usual) {

@@ -3,7 +3,10 @@
 use super::design::Design;
 use super::precision::Precision;
 use super::scenario::Scenario;
+use super::unfinished::Unfinished;
 use crate::text::{compact, printable, rounded};
+
+const MAX_UNFINISHED: usize = 5;
 
 /// One sentence for each doubt, however many scenarios share it.
 pub(crate) fn find(design: &Design, scenarios: &[Scenario], metrics: &[String]) -> Vec<String> {
@@ -20,6 +23,10 @@ pub(crate) fn find(design: &Design, scenarios: &[Scenario], metrics: &[String]) 
         warnings.push(printable(&text).into_owned());
     };
     check(&|scenario| ignored_warmup(scenario, settings.warmup));
+    // One fault holds up many parts, so the first few say enough.
+    for nth in 0..MAX_UNFINISHED {
+        check(&|scenario| scenario.unfinished.iter().filter_map(Unfinished::doubt).nth(nth));
+    }
     for precision in &settings.precision {
         check(&|scenario| no_spread(scenario, precision));
     }

@@ -117,6 +117,7 @@ fn mistakes_are_refused_with_what_is_valid() {
         (study().metric("x", "plain.ticks.p50"), "`plain.ticks` has only a mean"),
         (study().metric("x", "plain.size.p150"), "from 0 to 100"),
         (study().metric("x", "plain.size<=soon"), "a finite number must follow"),
+        (study().metric("x", "plain.size<5"), "the only comparison is `<=`"),
         (study().period(0.0), "`period` is 0"),
         (study().period(f64::NAN), "`period` is NaN"),
         (study().period(0.01), "into more than 1000"),

@@ -245,6 +245,7 @@ impl<J: Debug, T: Time> Transducer<J, T> {
     fn meter_arrival(&mut self, now: T) {
         self.inside += 1;
         self.meter.record(usual::IN_SYSTEM, now, self.inside as f64);
+        self.meter.set_pending(self.inside);
     }
 
     #[cold]
@@ -252,6 +253,7 @@ impl<J: Debug, T: Time> Transducer<J, T> {
         // Jobs may leave whose arrival was not seen.
         self.inside = self.inside.saturating_sub(1);
         self.meter.record(usual::IN_SYSTEM, now, self.inside as f64);
+        self.meter.set_pending(self.inside);
         self.record(class, usual::LOST, earlier(created, now), f64::from(!is_solved));
         self.record(class, usual::THROUGHPUT, now, f64::from(is_solved));
         if is_solved {

@@ -67,7 +67,7 @@ impl Flow {
     #[cold]
     fn arrive(&mut self, jobs: usize, now: f64) {
         self.waiting.extend(iter::repeat_n(now, jobs));
-        self.meter.record(usual::QUEUE_LENGTH, now, self.waiting.len() as f64);
+        usual::record_queue(&mut self.meter, now, self.waiting.len());
     }
 
     #[cold]
@@ -76,7 +76,7 @@ impl Flow {
         for came in self.waiting.drain(..jobs.min(self.waiting.len())) {
             Fate::Served.record(&mut self.meter, came, now);
         }
-        self.meter.record(usual::QUEUE_LENGTH, now, self.waiting.len() as f64);
+        usual::record_queue(&mut self.meter, now, self.waiting.len());
         self.set_busy(self.busy + jobs, now);
     }
 

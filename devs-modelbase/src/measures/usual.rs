@@ -17,6 +17,13 @@ pub(crate) const BALKED: Measure = Measure::mean("balked");
 pub(crate) const GAVE_UP: Measure = Measure::mean("gave_up");
 pub(crate) const INTERRUPTIONS: Measure = Measure::rate("interruptions");
 
+/// The waits of the jobs in a queue are not known yet.
+#[inline(always)]
+pub(crate) fn record_queue(meter: &mut Meter, now: impl Time, length: usize) {
+    meter.record(QUEUE_LENGTH, now, length as f64);
+    meter.set_pending(length);
+}
+
 /// How a job's wait ended.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Fate {

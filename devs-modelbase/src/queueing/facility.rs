@@ -46,6 +46,7 @@ use servers::{Servers, Work};
         /// A job to serve.
         job: J,
         /// Frees the server that [waits](Facility::wait_for_release) with this job, if there is one.
+        /// Without that option it is an error.
         release: J,
     ),
     outputs(

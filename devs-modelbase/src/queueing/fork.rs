@@ -198,7 +198,7 @@ impl<J: Debug + Clone + AsRef<Job<T>>, T: Time> Atomic for Join<J, T> {
                 self.meter.record(usual::THROUGHPUT, now, f64::from(!is_lost));
             }
         }
-        self.meter.record(usual::QUEUE_LENGTH, now, self.partial.len() as f64);
+        usual::record_queue(&mut self.meter, now, self.partial.len());
         Schedule::Reset
     }
 

@@ -284,7 +284,7 @@ impl<J: Debug + Clone + AsRef<Job<T>>, T: Time> Resource<J, T> {
     fn record_levels(&mut self, now: T) {
         let (in_use, units) = (self.busy_servers() as f64, self.servers() as f64);
         self.meter.record_ratio(usual::UTILIZATION, now, in_use, units);
-        self.meter.record(usual::QUEUE_LENGTH, now, self.line.len() as f64);
+        usual::record_queue(&mut self.meter, now, self.line.len());
         if self.pools.len() > 1 {
             for (number, pool) in self.pools.iter().enumerate() {
                 let (in_use, units) = (pool.in_use as f64, pool.units.on_duty as f64);

@@ -135,7 +135,7 @@ impl<J> Queue<J> {
             let finished = core::mem::replace(started, busy).saturating_sub(busy);
             meter.record(usual::THROUGHPUT, now, finished as f64);
             meter.record_ratio(usual::UTILIZATION, now, busy as f64, servers as f64);
-            meter.record(usual::QUEUE_LENGTH, now, *len as f64);
+            usual::record_queue(meter, now, *len);
         }
     }
 }

@@ -4,6 +4,7 @@ mod deterministic;
 mod queueing;
 mod service;
 mod stochastic;
+mod unfinished;
 
 #[path = "../../examples"]
 #[expect(dead_code, reason = "each program has a `main`")]

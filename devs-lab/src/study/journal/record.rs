@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::study::bins::Bins;
 use crate::study::metrics::{Observed, Series};
 use crate::study::schedule::Task;
+use crate::study::unfinished::Unfinished;
 
 /// Rises with each release that corrects what a replication records. It is kept by the record and
 /// not the header, so that a journal is brought up to date by appending alone.
@@ -32,13 +33,25 @@ pub(super) struct Record {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     periods: Vec<Series>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    at_rest: Vec<(String, f64)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     histograms: Vec<Bins>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unfinished: Vec<Unfinished>,
 }
 
 impl Record {
     pub(super) fn new(task: Task, observed: Observed, program: u32, seconds: f64) -> Self {
         let Task { scenario, replication } = task;
-        let Observed { metrics, periods, histograms, stopped_early, ignored_warmup } = observed;
+        let Observed {
+            metrics,
+            periods,
+            at_rest,
+            histograms,
+            unfinished,
+            stopped_early,
+            ignored_warmup,
+        } = observed;
         let revision = REVISION;
         Self {
             scenario,
@@ -50,7 +63,9 @@ impl Record {
             ignored_warmup,
             metrics,
             periods,
+            at_rest,
             histograms,
+            unfinished,
         }
     }
 
@@ -79,8 +94,25 @@ impl Record {
     }
 
     pub(super) fn into_observed(self) -> Observed {
-        let Self { metrics, periods, histograms, stopped_early, ignored_warmup, .. } = self;
-        Observed { metrics, periods, histograms, stopped_early, ignored_warmup }
+        let Self {
+            metrics,
+            periods,
+            at_rest,
+            histograms,
+            unfinished,
+            stopped_early,
+            ignored_warmup,
+            ..
+        } = self;
+        Observed {
+            metrics,
+            periods,
+            at_rest,
+            histograms,
+            unfinished,
+            stopped_early,
+            ignored_warmup,
+        }
     }
 
     pub(super) fn to_line(&self) -> String {

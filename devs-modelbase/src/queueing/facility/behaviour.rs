@@ -57,7 +57,7 @@ impl<J: Debug + Clone, T: Time> Facility<J, T> {
         // Under Classic DEVS, input can come before a change of shift that is due.
         self.staff.advance_to(cx.now());
         for job in input.release.iter() {
-            self.servers.release(job);
+            self.servers.release(job, cx);
         }
         if input.job.len() > 1 {
             input.job.drain().for_each(|job| self.arrive(job, false, cx));
@@ -180,7 +180,7 @@ impl<J: Debug + Clone, T: Time> Facility<J, T> {
         meter.record_ratio(usual::UTILIZATION, now, servers.working() as f64, staff);
         meter.record_ratio(usual::BLOCKED, now, servers.blocked() as f64, staff);
         meter.record_ratio(usual::DOWN, now, servers.down() as f64, staff);
-        meter.record(usual::QUEUE_LENGTH, now, line.len() as f64);
+        usual::record_queue(meter, now, line.len());
     }
 }
 

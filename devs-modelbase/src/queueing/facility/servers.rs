@@ -246,8 +246,11 @@ impl<J, T: Time> Servers<J, T> {
     }
 
     #[inline(always)]
-    pub(super) fn release(&mut self, job: &J) {
-        let Some(is_same) = self.is_same else { return };
+    pub(super) fn release<M: HasPorts>(&mut self, job: &J, cx: &mut Context<M>) {
+        let Some(is_same) = self.is_same else {
+            return cx
+                .fail("a job came on `release`, but it holds none; add `.wait_for_release()`");
+        };
         if let Some(place) = self.blocked.iter().position(|(other, _)| is_same(other, job)) {
             let (_, uptime) = self.blocked.swap_remove(place);
             self.free(uptime);
