@@ -4,6 +4,8 @@
 //! ports that must stay on one side, so each coupled model is laid out as a graph of its own, and
 //! [`route`](super::route) adds the wires.
 
+use std::collections::VecDeque;
+
 use layout::backends::svg::SVGWriter;
 use layout::core::base::Orientation;
 use layout::core::geometry::{Point, Position};
@@ -125,13 +127,15 @@ fn arrange(block: &Block, children: &[Placed<'_>]) -> Vec<Slot> {
     let mut edges: Vec<_> = ends.filter(|(from, to)| from != to).collect();
     edges.sort_unstable();
     edges.dedup();
-    // An edge that closes a loop becomes feedback, so those of the most source-like child go first.
+    // An edge that closes a loop becomes feedback, so those nearest to where messages start go first,
+    // and among them those of the most source-like child.
     let mut intake = vec![0; children.len()];
     for &(from, to) in &edges {
         intake[from] -= 1;
         intake[to] += 1;
     }
-    edges.sort_by_key(|&(from, _)| intake[from]);
+    let steps = steps_from_start(block, children.len(), &edges);
+    edges.sort_by_key(|&(from, _)| (steps[from], intake[from]));
     let is_dense = edges.len() > MAX_UNTANGLED_EDGES;
     for (from, to) in edges {
         graph.add_edge(Arrow::simple(""), nodes[from], nodes[to]);
@@ -142,6 +146,26 @@ fn arrange(block: &Block, children: &[Placed<'_>]) -> Vec<Slot> {
         Slot { column: graph.dag.level(node), top: (top / f64::from(ROW)).round() as i32 * ROW }
     };
     nodes.iter().zip(children).map(slot).collect()
+}
+
+/// How far each child is from one that no sibling feeds, or that the block's own input does;
+/// `usize::MAX` if none leads to it. `edges` are sorted.
+fn steps_from_start(block: &Block, children: usize, edges: &[(usize, usize)]) -> Vec<usize> {
+    let mut steps = vec![0; children];
+    edges.iter().for_each(|&(_, to)| steps[to] = usize::MAX);
+    let inward = block.wires.iter().filter(|wire| wire.from.child.is_none());
+    inward.filter_map(|wire| wire.to.child).for_each(|child| steps[child] = 0);
+    let mut reached: VecDeque<_> = (0..children).filter(|&child| steps[child] == 0).collect();
+    while let Some(child) = reached.pop_front() {
+        let onward = &edges[edges.partition_point(|&(from, _)| from < child)..];
+        for &(_, to) in onward.iter().take_while(|&&(from, _)| from == child) {
+            if steps[to] == usize::MAX {
+                steps[to] = steps[child] + 1;
+                reached.push_back(to);
+            }
+        }
+    }
+    steps
 }
 
 /// Moves a child that has a column to itself until a wire from its left neighbour runs straight.

@@ -189,6 +189,30 @@ fn a_loop_reads_from_its_source_whatever_the_order_of_declaration() {
 }
 
 #[test]
+fn a_loop_opens_where_it_is_fed() {
+    #[atomic(inputs(job: ()), outputs(done: ()))]
+    struct Step;
+
+    impl Atomic for Step {
+        fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+            f64::INFINITY
+        }
+    }
+
+    coupled! {
+        struct Clinic { door: Step, rooms: Step, doctor: Step, exit: Step }
+        couplings {
+            door.done -> rooms.job;
+            rooms.done -> doctor.job;
+            doctor.done -> rooms.job, exit.job;
+        }
+    }
+    let svg = graph(Clinic { door: Step, rooms: Step, doctor: Step, exit: Step }).to_svg();
+    let left_edge = |path| numbers(svg.split(&format!("data-path=\"{path}\"")).nth(1).unwrap())[0];
+    assert!(["door", "rooms", "doctor", "exit"].map(left_edge).is_sorted_by(|a, b| a < b));
+}
+
+#[test]
 fn the_extension_chooses_the_format() {
     let folder = tempfile::tempdir().unwrap();
     let graph = graph(shop(5.0, 2));
