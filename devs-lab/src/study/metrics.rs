@@ -1,5 +1,7 @@
 //! What is read from a model, and how cumulative readings become batch means.
 
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 
 use super::Param;
@@ -72,20 +74,26 @@ pub(crate) struct Series {
     pub(crate) weights: Vec<f64>,
 }
 
-/// What one replication found.
+/// What one replication found. Its fields are those of a journal's record.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Observed {
-    pub(crate) metrics: Vec<Series>,
-    /// Each with a value for each period.
-    pub(crate) periods: Vec<Series>,
-    /// What a metric is in every later period, if the run ended for want of events.
-    pub(crate) at_rest: Vec<(String, f64)>,
-    pub(crate) histograms: Vec<Bins>,
-    pub(crate) unfinished: Vec<Unfinished>,
     /// The model ended the run before a finite `until`.
+    #[serde(default, skip_serializing_if = "Not::not")]
     pub(crate) stopped_early: bool,
     /// There is a warm-up, and the model never asked for it.
+    #[serde(default, skip_serializing_if = "Not::not")]
     pub(crate) ignored_warmup: bool,
+    pub(crate) metrics: Vec<Series>,
+    /// Each with a value for each period.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) periods: Vec<Series>,
+    /// What a metric is in every later period, if the run ended for want of events.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) at_rest: Vec<(String, f64)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) histograms: Vec<Bins>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unfinished: Vec<Unfinished>,
 }
 
 impl Reading {

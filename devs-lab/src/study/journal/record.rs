@@ -1,14 +1,11 @@
 //! One replication as a line of the journal.
 
 use std::collections::BTreeMap;
-use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
 
-use crate::study::bins::Bins;
 use crate::study::metrics::{Observed, Series};
 use crate::study::schedule::Task;
-use crate::study::unfinished::Unfinished;
 
 /// Rises with each release that corrects what a replication records. It is kept by the record and
 /// not the header, so that a journal is brought up to date by appending alone.
@@ -25,48 +22,14 @@ pub(super) struct Record {
     revision: u32,
     pub(super) program: u32,
     pub(super) seconds: f64,
-    #[serde(default, skip_serializing_if = "Not::not")]
-    stopped_early: bool,
-    #[serde(default, skip_serializing_if = "Not::not")]
-    ignored_warmup: bool,
-    metrics: Vec<Series>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    periods: Vec<Series>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    at_rest: Vec<(String, f64)>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    histograms: Vec<Bins>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    unfinished: Vec<Unfinished>,
+    #[serde(flatten)]
+    observed: Observed,
 }
 
 impl Record {
     pub(super) fn new(task: Task, observed: Observed, program: u32, seconds: f64) -> Self {
         let Task { scenario, replication } = task;
-        let Observed {
-            metrics,
-            periods,
-            at_rest,
-            histograms,
-            unfinished,
-            stopped_early,
-            ignored_warmup,
-        } = observed;
-        let revision = REVISION;
-        Self {
-            scenario,
-            replication,
-            revision,
-            program,
-            seconds,
-            stopped_early,
-            ignored_warmup,
-            metrics,
-            periods,
-            at_rest,
-            histograms,
-            unfinished,
-        }
+        Self { scenario, replication, revision: REVISION, program, seconds, observed }
     }
 
     pub(super) fn task(&self) -> Task {
@@ -82,41 +45,23 @@ impl Record {
     }
 
     pub(super) fn metrics(&self) -> &[Series] {
-        &self.metrics
+        &self.observed.metrics
     }
 
     pub(super) fn has_values_of(&self, metrics: &[Series]) -> bool {
-        by_name(&self.metrics) == by_name(metrics)
+        by_name(&self.observed.metrics) == by_name(metrics)
     }
 
     pub(super) fn has_names_of(&self, metrics: &[Series]) -> bool {
-        by_name(&self.metrics).keys().eq(by_name(metrics).keys())
+        by_name(&self.observed.metrics).keys().eq(by_name(metrics).keys())
     }
 
     pub(super) fn into_observed(self) -> Observed {
-        let Self {
-            metrics,
-            periods,
-            at_rest,
-            histograms,
-            unfinished,
-            stopped_early,
-            ignored_warmup,
-            ..
-        } = self;
-        Observed {
-            metrics,
-            periods,
-            at_rest,
-            histograms,
-            unfinished,
-            stopped_early,
-            ignored_warmup,
-        }
+        self.observed
     }
 
     pub(super) fn to_line(&self) -> String {
-        let json = serde_json::to_string(self).expect("a record has no maps");
+        let json = serde_json::to_string(self).expect("its keys are text");
         format!("{:08x} {json}\n", crc32fast::hash(json.as_bytes()))
     }
 
