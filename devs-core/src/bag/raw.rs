@@ -39,11 +39,11 @@ pub trait RawBag: Default {
                 bag.head = Head::One(item);
                 return Some(0);
             }
-        } else if let Head::Empty(earlier) | Head::Spilled(earlier) = bag.head {
-            if let Some(slot) = bag.spill.get_mut(earlier as usize) {
-                (*slot, bag.head) = (Some(item), Head::Spilled(earlier + 1));
-                return Some(earlier as usize);
-            }
+        } else if let Head::Empty(earlier) | Head::Spilled(earlier) = bag.head
+            && let Some(slot) = bag.spill.get_mut(earlier as usize)
+        {
+            (*slot, bag.head) = (Some(item), Head::Spilled(earlier + 1));
+            return Some(earlier as usize);
         }
         bag.deliver_growing(item, *limit)
     }

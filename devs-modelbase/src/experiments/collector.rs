@@ -27,7 +27,7 @@ pub struct Collector<T: Time = f64> {
 }
 
 impl<T: Time> Collector<T> {
-    /// Discards what comes up to and at `warmup`. With a `warmup` of 0 it discards nothing.
+    /// Discards what comes before `warmup`.
     ///
     /// # Errors
     ///
@@ -65,7 +65,7 @@ impl<T: Time> Atomic for Collector<T> {
             self.meter.record(usual::VALUE, cx.now(), value);
             if !value.is_finite() {
                 cx.fail(format_args!("it got the value {value}, which cannot be tallied"));
-            } else if cx.now() > self.warmup || self.warmup == T::ZERO {
+            } else if cx.now() >= self.warmup {
                 self.tally.record(value);
             }
         }

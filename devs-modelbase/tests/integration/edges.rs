@@ -82,15 +82,15 @@ fn time_0_counts_where_there_is_no_warmup() {
 }
 
 #[test]
-fn losses_and_collected_values_keep_to_the_same_instants() {
-    for (warmup, expected) in [(0.0, 3), (10.0, 1)] {
+fn the_end_of_the_warmup_counts_for_a_collector_but_not_for_losses() {
+    for (warmup, collected, lost) in [(0.0, 3, 3), (10.0, 2, 1)] {
         let events = [0.0, 10.0, 20.0].map(|time| (time, ()));
         let send = |input: &mut CollectorInputs, ()| input.value.send(1.0);
         let collector = play(Collector::new(warmup).unwrap(), events, send, |_| vec![()], 20.0);
-        assert_eq!(collector.unwrap().1.tally().count(), expected);
+        assert_eq!(collector.unwrap().1.tally().count(), collected);
         let send = |input: &mut TransducerInputs, ()| input.lost.send(Job::new(0, 0, 0.0));
         let transducer = play(Transducer::new(warmup).unwrap(), events, send, |_| vec![()], 20.0);
-        assert_eq!(transducer.unwrap().1.summary(20.0).lost, expected);
+        assert_eq!(transducer.unwrap().1.summary(20.0).lost, lost);
     }
 }
 

@@ -159,7 +159,7 @@ fn an_instrument_feeds_a_collector_beside_a_measure() {
     let mut sim = Simulator::new(Shop {
         clients: Generator::new(constant(1.0)).limit(4),
         till: Probed::new(BufferedProcessor::new(constant(10.0)), probes),
-        found_waiting: Collector::new(1.0).unwrap().with_quantiles(),
+        found_waiting: Collector::new(2.0).unwrap().with_quantiles(),
     })
     .unwrap();
     let mut leaving = Vec::new();
