@@ -40,6 +40,17 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
         self
     }
 
+    /// Breaks ties at random, to find out whether a result depends on their order.
+    ///
+    /// A Classic model ignores its `select` and lets any of its imminent components fire, with equal
+    /// chances. A round's senders fill the bags in a random order, after the injected messages. The
+    /// choices come from a stream of their own, which follows from the seed and the replication, so
+    /// no model's stream is disturbed.
+    pub fn random_ties(mut self) -> Self {
+        self.settings.random_ties = true;
+        self
+    }
+
     /// The most rounds at one instant before the run ends with [`ErrorKind::RoundLimit`](crate::ErrorKind::RoundLimit).
     /// By default a million, plus ten for each atomic. An injection restarts the count.
     pub fn max_rounds(mut self, limit: u64) -> Self {

@@ -6,6 +6,7 @@ use core::fmt;
 
 use devs_macros::inlined;
 
+use crate::engine::walks::notes::{CLOCK, ELAPSED, Reads};
 use crate::error::Cause;
 use crate::random::{HasStream, Stream, StreamSlot};
 use crate::time::RawTime;
@@ -21,6 +22,7 @@ pub struct Context<M: HasPorts> {
     /// Asks the default confluent transition to clear this flag and return before `external`,
     /// so that a probe can see the state in between.
     pub(crate) pause_halfway: bool,
+    pub(crate) reads: <M::Stream as StreamSlot>::Reads,
 }
 
 /// What one call leaves for the simulator to act on.
@@ -39,18 +41,21 @@ pub(crate) struct Faults<T> {
 impl<M: HasPorts> Context<M> {
     #[inline(always)]
     pub(crate) fn new(now: M::Time, last: M::Time, planned: M::Time, stream: M::Stream) -> Self {
-        Self { now, last, planned, stream, faults: Faults::default(), pause_halfway: false }
+        let (faults, reads) = Default::default();
+        Self { now, last, planned, stream, faults, pause_halfway: false, reads }
     }
 
     /// The simulated time.
     #[inline(always)]
     pub fn now(&self) -> M::Time {
+        self.reads.note(CLOCK);
         self.now
     }
 
     /// The time since this model's last transition, of any kind. Zero in `time_advance`.
     #[inline(always)]
     pub fn elapsed(&self) -> M::Time {
+        self.reads.note(ELAPSED);
         self.now.saturating_sub(self.last)
     }
 
@@ -114,7 +119,7 @@ fn first_reason(earlier: Option<Box<Cause>>, reason: impl fmt::Display) -> Box<C
 impl<M: HasPorts> fmt::Debug for Context<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Context")
-            .field("now", &self.now)
+            .field("now", &self.now())
             .field("elapsed", &self.elapsed())
             .field("remaining", &self.remaining())
             .finish_non_exhaustive()

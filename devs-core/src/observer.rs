@@ -14,7 +14,8 @@ use crate::{Message, Time};
 ///
 /// A round calls `sent` for each message of each imminent model; then, for each model that makes
 /// a transition, `received` for each of its messages, `before` and `after`; then `end_round`.
-/// Models come in depth-first declaration order.
+/// Models come in depth-first declaration order, but senders with
+/// [random ties](crate::Builder::random_ties) in the order that was drawn.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -42,6 +43,10 @@ pub trait Observer<T: Time> {
     /// False if [`__is_present`](Self::__is_present) may be.
     #[doc(hidden)]
     const __ALWAYS_PRESENT: bool = Self::PRESENT;
+
+    /// Whether every round is a general one that takes notes for the checker.
+    #[doc(hidden)]
+    const __EXPLORES: bool = false;
 
     #[doc(hidden)]
     #[inline(always)]

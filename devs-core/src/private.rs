@@ -1,4 +1,4 @@
-//! Everything that generated code uses. Not public API: it may change in any release.
+//! Everything that generated code and `devs-lab` use. Not public API: it may change in any release.
 
 pub use alloc::string::String;
 pub use core::clone::Clone;
@@ -40,6 +40,14 @@ pub mod facts {
     pub use crate::checks::facts::{
         Facts, Gate, NoModel, Pass, Tagged, behaviour, component, port, time_tag,
     };
+}
+
+pub mod check {
+    pub use crate::engine::walks::notes::{Call, Delivery, Notes};
+    pub use crate::engine::walks::ties::Script;
+    pub use crate::engine::walks::tour::Hidden;
+    #[cfg(feature = "check")]
+    pub use crate::simulator::explorer::{Explorer, steer};
 }
 
 pub type ElementOf<C> = <C as Component>::Element;

@@ -6,6 +6,7 @@ use rand::{SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::context::{Kept, LastTime};
+use crate::engine::walks::notes::Reads;
 use crate::{Context, HasPorts};
 
 /// A model's random stream: a [`rand::Rng`], so any distribution of `rand_distr` can draw from it.
@@ -72,12 +73,21 @@ impl TryRng for Stream {
 /// What an atomic has for randomness: an [`OwnStream`], or nothing.
 pub trait StreamSlot: Clone + Default {
     type Kept<M: HasPorts<Stream = Self>>: Kept<M>;
+    type Reads: Reads;
+
+    const IS_RANDOM: bool;
 
     fn seeded(seed: u64, replication: u64, path: &str) -> Self;
 }
 
 impl StreamSlot for () {
     type Kept<M: HasPorts<Stream = Self>> = LastTime<M::Time>;
+    #[cfg(feature = "check")]
+    type Reads = [core::sync::atomic::AtomicBool; 2];
+    #[cfg(not(feature = "check"))]
+    type Reads = ();
+
+    const IS_RANDOM: bool = false;
 
     fn seeded(_: u64, _: u64, _: &str) {}
 }
@@ -95,6 +105,10 @@ impl Default for OwnStream {
 
 impl StreamSlot for OwnStream {
     type Kept<M: HasPorts<Stream = Self>> = Context<M>;
+    /// The checker refuses such an atomic, whatever it reads.
+    type Reads = ();
+
+    const IS_RANDOM: bool = true;
 
     fn seeded(seed: u64, replication: u64, path: &str) -> Self {
         Self(Stream::new(seed, replication, path))

@@ -1,5 +1,9 @@
 //! Running a model.
 
+#[cfg(feature = "check")]
+#[allow(missing_docs, reason = "only the checker sees these")]
+pub(crate) mod explorer;
+
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;

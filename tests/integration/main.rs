@@ -15,4 +15,5 @@ mod random;
 mod rounds;
 mod scale;
 mod semantics;
+mod ties;
 mod time;

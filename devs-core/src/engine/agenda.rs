@@ -129,6 +129,18 @@ impl Agenda {
         }
     }
 
+    /// Forgets every plan, between rounds, and takes one key for each atomic.
+    #[cfg(feature = "check")]
+    pub(crate) fn replace_plans(&mut self, keys: impl Iterator<Item = u64>) {
+        self.due.drain(..).for_each(|word| self.words[word as usize].firing = 0);
+        while !self.waiting.is_empty()
+            && let Some(id) = self.waiting.first_from(0)
+        {
+            self.waiting.remove(id);
+        }
+        keys.enumerate().for_each(|(id, key)| self.queue.set(id, key, false));
+    }
+
     /// Empties a due set that holds one atomic, `id`, or none. Returns it, or [`NOBODY`].
     #[inline]
     pub(crate) fn take_due(&mut self, id: usize) -> usize {

@@ -8,6 +8,7 @@ use super::outputs::is_inhabited;
 use super::{Probe, Probed};
 use crate::bag::RawBag;
 use crate::engine::nodes::behaviour::{Behaviour, Confluent, External, Internal, Kind, Plain};
+use crate::engine::walks::tour::Hidden;
 use crate::measure::Meter;
 use crate::{Atomic, Bag, Context, HasPorts, Schedule};
 
@@ -94,6 +95,8 @@ impl<T: PartialEq, E> Probing<T, E> {
 
 impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::BeforeExternal> {
     type Inner = M;
+
+    const HIDDEN: Option<Hidden> = Some(Hidden::Probe);
 
     fn attach_meter(probed: &mut Probed<M, P>, meter: Meter) {
         probed.model.attach_meter(meter);

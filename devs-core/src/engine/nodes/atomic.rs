@@ -4,19 +4,20 @@ use core::mem::{self, ManuallyDrop};
 
 use devs_macros::inlined;
 
-use super::behaviour::{Behaviour, Confluent, External, Internal, Kind};
+use super::behaviour::{Behaviour, Confluent, External, Internal, Kind, Noted};
 use super::observed::Seen;
 use crate::context::{Faults, Kept, KeptBy};
 use crate::engine::ports::{PortValue, RawPorts};
 use crate::engine::routing::steps::empty_bags;
 use crate::engine::tree::node::{Fire, LaneSearch, Node, Outlet, Place};
 use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::notes::Delivery;
 use crate::engine::walks::round::{
     Active, General, GeneralRound, LoneRound, Plans, Position, Round,
 };
 use crate::engine::walks::select::Selection;
 use crate::engine::walks::tour::{Outline, Tour};
-use crate::engine::walks::watchdog::Watchdog;
+use crate::engine::walks::watchdog::{INJECTED, Watchdog};
 use crate::time::RawTime;
 use crate::{Context, HasPorts, Observer, Stop, Time};
 
@@ -54,7 +55,10 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
             seen.before(observer, K::KIND, &self.inputs);
         }
         let watchdog = &mut *round.watchdog;
-        let replanned = if const { !A::IS_LONE } {
+        let replanned = if const { A::Observer::__EXPLORES } {
+            self.kept.set_last(M::Time::from_key(watchdog.notes.last[id]));
+            self.change_state::<Noted<K>>(model, id, now, planned, watchdog)
+        } else if const { !A::IS_LONE } {
             self.change_state::<K>(model, id, now, planned, watchdog)
         } else if const { K::FIRES && K::HAS_INPUT } {
             self.change_state_rarely::<K>(model, id, now, planned, watchdog)
@@ -95,6 +99,9 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         let cx = self.kept.context(&mut scratch, now, planned);
         let has_replanned = self.behaviour.transition::<K>(model, &mut self.inputs, cx);
         let planned = cx.planned;
+        if const { K::IS_NOTED } {
+            watchdog.notes.call(id, true, &cx.reads);
+        }
         if cx.faults.any {
             core::hint::cold_path();
             report(mem::take(&mut cx.faults), id, watchdog);
@@ -165,7 +172,14 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
         let (id, last) = (place.position().id, place.node(outlet.root).kept.last());
         out.swap_spare(place.spare(outlet.root));
         let (node, mut scratch) = (place.node(outlet.root), None);
-        node.behaviour.output(model, out, node.kept.context(&mut scratch, now, now));
+        if const { A::Observer::__EXPLORES } {
+            node.kept.set_last(M::Time::from_key(outlet.round.watchdog.notes.last[id]));
+        }
+        let cx = node.kept.context(&mut scratch, now, now);
+        node.behaviour.output(model, out, cx);
+        if const { A::Observer::__EXPLORES } {
+            outlet.round.watchdog.notes.call(id, false, &cx.reads);
+        }
         mem::forget(scratch);
         // Handing the buffers straight back lets the optimizer cancel both swaps.
         if !out.has_spilled() {
@@ -251,6 +265,10 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         if A::IS_LONE && !round.active.may_have_input(at.lane) {
             self.inputs.assume_empty();
         }
+        if const { A::Observer::__EXPLORES } && round.sender != INJECTED {
+            let delivery = Delivery { bag: (at.id, KEY), sender: round.sender };
+            round.watchdog.notes.deliveries.push(delivery);
+        }
         match self.inputs.deliver::<KEY>(value, &round.watchdog.max_messages, A::IS_LONE) {
             // Waking again costs less than a branch that cannot be predicted, but for a long bag.
             Some(earlier) if A::IS_LONE || earlier < 4 => round.active.wake(at),
@@ -312,6 +330,9 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         tour.atomic(&Outline::of::<M>(), id, model.debug_state(), self.kept.last().key());
         if let Some(meter) = H::attached_meter(model) {
             tour.visitor.meter(meter);
+        }
+        if let Some(state) = H::HIDDEN {
+            tour.visitor.hidden(state);
         }
     }
 }

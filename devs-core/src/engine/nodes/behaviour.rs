@@ -1,14 +1,20 @@
 //! An atomic model in terms of instants, which is how a wrapper such as `Probed` can add events of
 //! its own without rounding the wrapped model's.
 
+use core::marker::PhantomData;
+
 use devs_macros::inlined;
 
+use crate::engine::walks::tour::Hidden;
 use crate::measure::Meter;
+use crate::random::StreamSlot;
 use crate::{Atomic, Context, HasPorts, Schedule, Transition};
 
 pub trait Behaviour<M: HasPorts>: Default + Clone {
     /// The model whose context the calls get.
     type Inner: HasPorts<Time = M::Time>;
+
+    const HIDDEN: Option<Hidden>;
 
     fn attach_meter(model: &mut M, meter: Meter);
     fn attached_meter(model: &M) -> Option<&Meter>;
@@ -32,6 +38,7 @@ pub trait Kind {
     const KIND: Transition;
     const FIRES: bool = !matches!(Self::KIND, Transition::External);
     const HAS_INPUT: bool = !matches!(Self::KIND, Transition::Internal);
+    const IS_NOTED: bool = false;
 }
 
 pub(crate) struct Internal;
@@ -50,6 +57,14 @@ impl Kind for Confluent {
     const KIND: Transition = Transition::Confluent;
 }
 
+/// The same transition, with a note for the checker.
+pub(crate) struct Noted<K>(PhantomData<K>);
+
+impl<K: Kind> Kind for Noted<K> {
+    const KIND: Transition = K::KIND;
+    const IS_NOTED: bool = true;
+}
+
 /// The behaviour that the user wrote.
 #[derive(Clone, Default)]
 pub struct Plain;
@@ -57,6 +72,8 @@ pub struct Plain;
 #[inlined]
 impl<M: Atomic> Behaviour<M> for Plain {
     type Inner = M;
+
+    const HIDDEN: Option<Hidden> = if M::Stream::IS_RANDOM { Some(Hidden::Stream) } else { None };
 
     fn attach_meter(model: &mut M, meter: Meter) {
         model.attach_meter(meter);

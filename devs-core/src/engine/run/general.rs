@@ -36,7 +36,7 @@ impl<M: Model> Engine<M> {
             }
             let is_plain = !has_injected && !observer.__is_present();
             let rounds = if time == now { self.clock.rounds + 1 } else { 1 };
-            if const { !O::__ALWAYS_PRESENT }
+            if const { !O::__ALWAYS_PRESENT && !O::__EXPLORES }
                 && is_plain
                 && self.control.may_fire_alone(lone, rounds)
             {
@@ -81,11 +81,11 @@ impl<M: Model> Engine<M> {
 
     /// Marks the imminent atomics as firing; under Classic DEVS, only those that *Select* picks.
     fn find_imminent(&mut self, (time, lone): (u64, usize)) {
-        let Control { agenda, classic, watchdog, .. } = &mut self.control;
+        let Control { agenda, classic, ties, watchdog, .. } = &mut self.control;
         agenda.gather((time, lone));
         if classic.any && lone == NOBODY {
             agenda.hold_back();
-            let mut selection = Selection::new(classic, &mut agenda.waiting, watchdog);
+            let mut selection = Selection::new(classic, &mut agenda.waiting, ties, watchdog);
             self.tree.node.select(&self.model, 0, &mut selection);
             agenda.release(&classic.chosen);
         }
@@ -145,10 +145,10 @@ impl Control {
     /// has failed.
     #[inline]
     fn may_go_on(&mut self, rounds: u64) -> bool {
-        let Self { agenda, watchdog, senders, .. } = self;
+        let Self { agenda, watchdog, senders, ties, .. } = self;
         if self.one_sender_a_walk {
             senders.extend(agenda.firing());
-            senders.reverse();
+            ties.stack(senders);
         }
         watchdog.fault.is_none()
             && !(rounds >= watchdog.suspect_from

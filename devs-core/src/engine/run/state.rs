@@ -9,6 +9,7 @@ use crate::engine::routing::places::{Root, Top};
 use crate::engine::tree::node::Node;
 use crate::engine::walks::build::Build;
 use crate::engine::walks::select::Classic;
+use crate::engine::walks::ties::Ties;
 use crate::engine::walks::tour::{Tour, Tourable, Visitor};
 use crate::engine::walks::watchdog::Watchdog;
 use crate::measure::Setup;
@@ -23,6 +24,7 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     pub(crate) replication: u64,
     pub(crate) classic: bool,
+    pub(crate) random_ties: bool,
     pub(crate) max_rounds: Option<u64>,
     pub(crate) max_messages: usize,
     pub(crate) max_depth: usize,
@@ -35,6 +37,7 @@ impl Default for Settings {
             seed: 0,
             replication: 0,
             classic: false,
+            random_ties: false,
             max_rounds: None,
             max_messages: 10_000_000,
             max_depth: DEFAULT_MAX_DEPTH,
@@ -75,10 +78,13 @@ pub(crate) struct Control {
     pub(crate) agenda: Agenda,
     pub(crate) watchdog: Watchdog,
     pub(crate) classic: Classic,
+    /// Change it through [`set_ties`](Self::set_ties).
+    pub(crate) ties: Ties,
     /// Each atomic's lane.
     pub(super) lanes: Vec<u8>,
     /// Whether the output phase walks the tree anew for each sender. A message that leaves a `Box`
-    /// and is addressed back into it then arrives before those of later senders inside.
+    /// and is addressed back into it then arrives before those of later senders inside. Any order
+    /// of senders but the declared one needs it too.
     pub(super) one_sender_a_walk: bool,
     /// The senders that are still to be walked to, the next one last.
     pub(super) senders: Vec<usize>,
@@ -90,14 +96,24 @@ impl Control {
             (build.atomics(), Classic::new(build.has_select, settings.classic));
         let mut watchdog = Watchdog::new(atomics, settings.max_rounds, settings.max_messages);
         watchdog.stop = build.stop.then_some(Stop::Model);
-        Self {
+        let mut control = Self {
             agenda: Agenda::new(atomics, never, build.planned, classic.any),
             watchdog,
             classic,
+            ties: Ties::Declared,
             lanes: build.lanes,
             one_sender_a_walk: build.may_return_to_box,
             senders: Vec::new(),
+        };
+        if settings.random_ties {
+            control.set_ties(Ties::random(settings.seed, settings.replication));
         }
+        control
+    }
+
+    pub(crate) fn set_ties(&mut self, ties: Ties) {
+        self.one_sender_a_walk |= !ties.are_declared();
+        self.ties = ties;
     }
 }
 

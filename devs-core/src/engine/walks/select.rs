@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
+use super::ties::Ties;
 use super::watchdog::{Culprit, Watchdog};
 use crate::engine::agenda::LayeredSet;
 use crate::engine::couplings::declared::ComponentInfo;
@@ -63,6 +64,7 @@ impl Classic {
 pub struct Selection<'a> {
     classic: &'a mut Classic,
     waiting: &'a mut LayeredSet,
+    ties: &'a mut Ties,
     watchdog: &'a mut Watchdog,
     pub(crate) depth: usize,
 }
@@ -71,15 +73,22 @@ impl<'a> Selection<'a> {
     pub(crate) fn new(
         classic: &'a mut Classic,
         waiting: &'a mut LayeredSet,
+        ties: &'a mut Ties,
         watchdog: &'a mut Watchdog,
     ) -> Self {
         classic.chosen.clear();
-        Self { classic, waiting, watchdog, depth: 0 }
+        Self { classic, waiting, ties, watchdog, depth: 0 }
     }
 
     #[inline]
     pub(crate) fn is_all_classic(&self) -> bool {
         self.classic.all
+    }
+
+    /// Whether each model's own `select` counts.
+    #[inline]
+    pub(crate) fn is_declared(&self) -> bool {
+        self.ties.are_declared()
     }
 
     pub(crate) fn choose(&mut self, atomic: usize) {
@@ -95,6 +104,16 @@ impl<'a> Selection<'a> {
     pub(crate) fn nominate(&mut self, component: &ComponentInfo, element: usize, atomic: usize) {
         let index = component.is_collection.then_some(element);
         self.classic.candidates.push(Candidate { name: component.name, index, atomic });
+    }
+
+    /// Lets the tie order decide among the nominated. Returns an imminent atomic of the winner.
+    pub(crate) fn draw(&mut self) -> usize {
+        let candidates = &mut self.classic.candidates;
+        let chosen = if candidates.len() > 1 { self.ties.pick(candidates.len()) } else { 0 };
+        // A script is out of step only with a model that does not repeat itself.
+        let winner = candidates[chosen % candidates.len()].atomic;
+        candidates.clear();
+        winner
     }
 
     /// Lets `choose` decide among the nominated. Returns an imminent atomic of the winner.

@@ -37,6 +37,13 @@ pub(crate) struct Site<'a> {
     pub(crate) outline: &'a Outline,
 }
 
+/// State of an atomic that the engine keeps, and that is not in the model's value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Hidden {
+    Stream,
+    Probe,
+}
+
 pub(crate) trait Visitor {
     /// Whether to visit the model that holds these atomics.
     fn wants(&self, _atomics: Range<usize>) -> bool {
@@ -48,6 +55,9 @@ pub(crate) trait Visitor {
 
     /// Of the atomic that was visited last.
     fn meter(&mut self, _meter: &Meter) {}
+
+    /// Of the atomic that was visited last.
+    fn hidden(&mut self, _state: Hidden) {}
 
     fn enter(&mut self, _site: &Site<'_>, _has_select: bool) {}
 

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::collections::BTreeSet;
 
+use super::notes::Notes;
 use crate::engine::ports::name_of;
 use crate::error::Cause;
 use crate::{Port, Stop};
@@ -26,6 +27,8 @@ pub(crate) struct Watchdog {
     pub(crate) suspects: BTreeSet<usize>,
     /// The port and index that a message last found uncoupled.
     missed: (&'static str, usize),
+    /// Empty unless the checker drives the run.
+    pub(crate) notes: Notes,
 }
 
 #[derive(Clone, Copy)]

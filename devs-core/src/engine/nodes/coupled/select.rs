@@ -62,13 +62,28 @@ impl<W: Wiring> Visit<'_, '_, W> {
         }
     }
 
+    #[inline(always)]
+    fn nominate_all(&mut self) {
+        self.goal.descends = false;
+        self.every_imminent();
+        self.goal.descends = true;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn drawn_winner(&mut self) -> usize {
+        self.nominate_all();
+        self.selection.draw()
+    }
+
     /// An imminent atomic of the element that fires.
     #[inline(never)]
     fn winner(&mut self) -> Option<usize> {
+        if !self.selection.is_declared() {
+            return Some(self.drawn_winner());
+        }
         if const { matches!(W::SELECT, Select::Function) } {
-            self.goal.descends = false;
-            self.every_imminent();
-            self.goal.descends = true;
+            self.nominate_all();
             return self.selection.elect(&|imminent| W::choose(self.model, imminent));
         }
         let listed = if let Select::Priority(listed) = W::SELECT { listed } else { &[] };

@@ -1,0 +1,71 @@
+//! What a round tells the checker: who made a transition, who looked at the time, and who sent to
+//! which bag. Only a simulator whose observer `__EXPLORES` has code for any of it.
+
+use alloc::vec::Vec;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// The notes of one round.
+#[derive(Debug, Clone, Default)]
+pub struct Notes {
+    /// The key of each atomic's last time. It overrides the node's, so restoring walks no tree.
+    pub(crate) last: Vec<u64>,
+    pub calls: Vec<Call>,
+    pub deliveries: Vec<Delivery>,
+}
+
+/// A call of `output`, or a transition with its `time_advance`.
+#[derive(Debug, Clone, Copy)]
+pub struct Call {
+    pub atomic: usize,
+    pub is_transition: bool,
+    pub reads_clock: bool,
+    pub reads_elapsed: bool,
+}
+
+/// A message that an atomic has put in a bag.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Delivery {
+    /// The receiver, and the key of its port.
+    pub bag: (usize, u64),
+    pub sender: usize,
+}
+
+impl Notes {
+    pub(crate) fn call(&mut self, atomic: usize, is_transition: bool, reads: &impl Reads) {
+        let [reads_clock, reads_elapsed] = [CLOCK, ELAPSED].map(|what| reads.has(what));
+        self.calls.push(Call { atomic, is_transition, reads_clock, reads_elapsed });
+    }
+}
+
+pub(crate) const CLOCK: usize = 0;
+pub(crate) const ELAPSED: usize = 1;
+
+/// The part of a context that remembers which times were read. It leaves the context all its auto traits.
+pub trait Reads: Default + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe {
+    fn note(&self, what: usize);
+    fn has(&self, what: usize) -> bool;
+}
+
+/// Remembers nothing, so it has to assume the worst.
+impl Reads for () {
+    #[inline(always)]
+    fn note(&self, _: usize) {}
+
+    fn has(&self, _: usize) -> bool {
+        true
+    }
+}
+
+/// Where the context lives in registers and nobody asks, the stores are optimized away.
+impl Reads for [AtomicBool; 2] {
+    #[inline(always)]
+    fn note(&self, what: usize) {
+        self[what].store(true, Relaxed);
+    }
+
+    #[inline]
+    fn has(&self, what: usize) -> bool {
+        self[what].load(Relaxed)
+    }
+}
