@@ -104,6 +104,7 @@ mod describe;
 #[allow(missing_docs, reason = "only generated code sees these")]
 mod engine;
 mod error;
+pub mod interior;
 pub mod measure;
 mod model;
 mod names;

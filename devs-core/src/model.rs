@@ -3,6 +3,7 @@
 use core::fmt::Debug;
 
 use crate::engine::tree::node::Node;
+use crate::interior::Interior;
 use crate::measure::Meter;
 use crate::random::StreamSlot;
 use crate::{Context, Ports, Time};
@@ -133,6 +134,12 @@ pub trait Atomic: HasPorts {
     /// The meter that the model kept.
     #[inline]
     fn attached_meter(&self) -> Option<&Meter> {
+        None
+    }
+
+    /// For a model that stands for many elements: what traces and other observers see of each.
+    #[inline]
+    fn shown_interior(&self) -> Option<&dyn Interior> {
         None
     }
 }

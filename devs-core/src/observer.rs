@@ -3,6 +3,7 @@
 use core::fmt::{self, Debug};
 use core::ops::ControlFlow;
 
+use crate::interior::Interior;
 use crate::{Message, Time};
 
 /// Sees every message and transition of a run, and can stop it.
@@ -169,6 +170,7 @@ pub struct Snapshot<'a, T> {
     pub(crate) number: usize,
     pub(crate) path: &'a str,
     pub(crate) state: Option<&'a dyn Debug>,
+    pub(crate) interior: Option<&'a dyn Interior>,
     pub(crate) now: T,
     pub(crate) last: T,
     pub(crate) planned: T,
@@ -189,6 +191,11 @@ impl<'a, T: Time> Snapshot<'a, T> {
     /// bounds on the struct itself, as in `struct Queue<J: Debug>`.
     pub fn state(&self) -> Option<&'a dyn Debug> {
         self.state
+    }
+
+    /// Its elements, if it stands for many.
+    pub fn interior(&self) -> Option<&'a dyn Interior> {
+        self.interior
     }
 
     /// The simulated time.

@@ -328,7 +328,8 @@ struct Inspector<'a, T> {
 impl<T: Time> Visitor for Inspector<'_, T> {
     fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: u64) {
         let [last, planned] = [last, self.agenda.planned(number, self.now.key())].map(T::from_key);
-        (self.visit)(&Snapshot { number, path: site.path, state, now: self.now, last, planned });
+        let Site { path, interior, .. } = *site;
+        (self.visit)(&Snapshot { number, path, state, interior, now: self.now, last, planned });
     }
 }
 

@@ -9,6 +9,7 @@ use super::{Probe, Probed};
 use crate::bag::RawBag;
 use crate::engine::nodes::behaviour::{Behaviour, Confluent, External, Internal, Kind, Plain};
 use crate::engine::walks::tour::Hidden;
+use crate::interior::Interior;
 use crate::measure::Meter;
 use crate::{Atomic, Bag, Context, HasPorts, Schedule};
 
@@ -104,6 +105,10 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::Bef
 
     fn attached_meter(probed: &Probed<M, P>) -> Option<&Meter> {
         probed.model.attached_meter()
+    }
+
+    fn interior(probed: &Probed<M, P>) -> Option<&dyn Interior> {
+        probed.model.shown_interior()
     }
 
     fn start(&mut self, probed: &mut Probed<M, P>, cx: &mut Context<M>) {

@@ -50,8 +50,7 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         if const { A::Observer::PRESENT }
             && let Some(observer) = round.active.observer()
         {
-            let seen =
-                Seen { id, state: model.debug_state(), now, last: self.kept.last(), planned };
+            let seen = Self::seen(model, id, [now, self.kept.last(), planned]);
             seen.before(observer, K::KIND, &self.inputs);
         }
         let watchdog = &mut *round.watchdog;
@@ -81,8 +80,7 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
             && let Some(observer) = round.active.observer()
         {
             let planned = replanned.unwrap_or(planned);
-            Seen { id, state: model.debug_state(), now, last: now, planned }
-                .after(observer, K::KIND);
+            Self::seen(model, id, [now, now, planned]).after(observer, K::KIND);
         }
     }
 
@@ -142,6 +140,10 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         self.change_state::<K>(model, id, now, planned, watchdog)
     }
 
+    fn seen(model: &M, id: usize, [now, last, planned]: [M::Time; 3]) -> Seen<'_, M::Time> {
+        Seen { id, state: model.debug_state(), interior: H::interior(model), now, last, planned }
+    }
+
     fn has_input(&self, lane: usize, active: &impl Active) -> bool {
         active.may_have_input(lane) && self.inputs.holds_any()
     }
@@ -190,11 +192,7 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
         {
             // Only a copy is lent out, so that elsewhere the bags can live in registers.
             let shown = ManuallyDrop::new(mem::take(out));
-            Seen { id, state: model.debug_state(), now, last, planned: now }.sent(
-                observer,
-                &*shown,
-                P::show,
-            );
+            Self::seen(model, id, [now, last, now]).sent(observer, &*shown, P::show);
             mem::forget(mem::replace(out, ManuallyDrop::into_inner(shown)));
         }
     }
@@ -327,7 +325,8 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
 
     #[inline]
     fn tour(&self, model: &M, id: usize, tour: &mut Tour<'_>) {
-        tour.atomic(&Outline::of::<M>(), id, model.debug_state(), self.kept.last().key());
+        let (state, interior) = (model.debug_state(), H::interior(model));
+        tour.atomic(&Outline::of::<M>(), id, state, interior, self.kept.last().key());
         if let Some(meter) = H::attached_meter(model) {
             tour.visitor.meter(meter);
         }

@@ -6,6 +6,7 @@ use core::marker::PhantomData;
 use devs_macros::inlined;
 
 use crate::engine::walks::tour::Hidden;
+use crate::interior::Interior;
 use crate::measure::Meter;
 use crate::random::StreamSlot;
 use crate::{Atomic, Context, HasPorts, Schedule, Transition};
@@ -18,6 +19,7 @@ pub trait Behaviour<M: HasPorts>: Default + Clone {
 
     fn attach_meter(model: &mut M, meter: Meter);
     fn attached_meter(model: &M) -> Option<&Meter>;
+    fn interior(model: &M) -> Option<&dyn Interior>;
 
     fn start(&mut self, model: &mut M, cx: &mut Context<Self::Inner>);
 
@@ -81,6 +83,10 @@ impl<M: Atomic> Behaviour<M> for Plain {
 
     fn attached_meter(model: &M) -> Option<&Meter> {
         model.attached_meter()
+    }
+
+    fn interior(model: &M) -> Option<&dyn Interior> {
+        model.shown_interior()
     }
 
     fn start(&mut self, model: &mut M, cx: &mut Context<M>) {

@@ -4,12 +4,14 @@
 use alloc::string::String;
 use core::fmt::Debug;
 
+use crate::interior::Interior;
 use crate::{Observer, Ports, Snapshot, Time, Transition};
 
 /// An atomic without its path.
 pub(super) struct Seen<'a, T> {
     pub(super) id: usize,
     pub(super) state: Option<&'a dyn Debug>,
+    pub(super) interior: Option<&'a dyn Interior>,
     pub(super) now: T,
     pub(super) last: T,
     pub(super) planned: T,
@@ -17,8 +19,8 @@ pub(super) struct Seen<'a, T> {
 
 impl<'a, T: Time> Seen<'a, T> {
     fn snapshot(self, paths: &'a [String]) -> Snapshot<'a, T> {
-        let Self { id, state, now, last, planned } = self;
-        Snapshot { number: id, path: &paths[id], state, now, last, planned }
+        let Self { id, state, interior, now, last, planned } = self;
+        Snapshot { number: id, path: &paths[id], state, interior, now, last, planned }
     }
 
     #[cold]

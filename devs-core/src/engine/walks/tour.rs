@@ -6,6 +6,7 @@ use core::ops::Range;
 use crate::engine::couplings::declared::{ComponentInfo, CouplingInfo};
 use crate::engine::couplings::table::Table;
 use crate::engine::ports::RawPorts;
+use crate::interior::Interior;
 use crate::measure::Meter;
 use crate::names::{Path, top_name};
 use crate::{HasPorts, Port};
@@ -35,6 +36,7 @@ pub(crate) struct Site<'a> {
     pub(crate) path: &'a str,
     pub(crate) part: Part,
     pub(crate) outline: &'a Outline,
+    pub(crate) interior: Option<&'a dyn Interior>,
 }
 
 /// State of an atomic that the engine keeps, and that is not in the model's value.
@@ -86,14 +88,16 @@ impl<'a> Tour<'a> {
         outline: &Outline,
         id: usize,
         state: Option<&dyn Debug>,
+        interior: Option<&dyn Interior>,
         last: u64,
     ) {
-        let site = Site { path: self.path.shown(self.top), part: self.part, outline };
+        let site = Site { path: self.path.shown(self.top), part: self.part, outline, interior };
         self.visitor.atomic(&site, id, state, last);
     }
 
     pub(crate) fn coupled(&mut self, outline: &Outline, has_select: bool) {
-        let site = Site { path: self.path.shown(self.top), part: self.part, outline };
+        let site =
+            Site { path: self.path.shown(self.top), part: self.part, outline, interior: None };
         self.visitor.enter(&site, has_select);
     }
 
