@@ -1,6 +1,7 @@
 //! A report: one HTML page with a model's diagram, the metrics of a study and a timing diagram.
 //!
-//! The page holds all that it needs, and works offline.
+//! A model of cells on a grid also gets a picture that plays. The page holds all that it needs, and
+//! works offline.
 //!
 //! ```
 //! # use devs_core::prelude::*;
@@ -18,9 +19,11 @@
 //! # Ok::<(), devs_lab::trace::TraceError>(())
 //! ```
 
+mod film;
 mod measures;
 mod metrics;
 mod page;
+mod player;
 mod plot;
 mod timeline;
 mod traffic;
@@ -89,7 +92,8 @@ impl Report {
         let title = description.models()[0].name().to_owned();
         let graph = Graph::new(description);
         let outcome = drive(tape);
-        let timeline = timeline.replace(Timeline::new(filter.from));
+        let mut timeline = timeline.replace(Timeline::new(filter.from));
+        timeline.players.finish();
         let traffic = Traffic::new(description, &timeline.counts);
         Ok((
             Self {

@@ -21,6 +21,7 @@
 
 mod csv;
 mod filter;
+pub(crate) mod interior;
 mod json;
 pub(crate) mod phase;
 pub(crate) mod recorder;

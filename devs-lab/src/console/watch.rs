@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use devs_core::interior::Interior;
 use devs_core::{Message, Observer, Snapshot, Time, Transition};
 
 use super::DtMode;
@@ -62,6 +63,19 @@ impl Line {
         Self { verb: verb.to_owned(), path: model.path().to_owned(), text, times: Some(times) }
     }
 
+    /// A line for each of the first few `cells` of a model that has an interior.
+    fn cells(interior: &dyn Interior, cells: impl ExactSizeIterator<Item = usize>) -> Vec<Self> {
+        const MAX_CELLS: usize = 10;
+        let line = |path: &str, text: &str| {
+            let (path, text) = (format!("  {}", printable(path)), printable(text).into_owned());
+            Self { verb: String::new(), path, text, times: None }
+        };
+        let cell = |n| line(&interior.layout().name(n), &format!("{:?}", interior.state(n)));
+        let rest = cells.len().checked_sub(MAX_CELLS).filter(|&rest| rest > 0);
+        let rest = rest.map(|rest| line("…", &format!("and {rest} more")));
+        cells.take(MAX_CELLS).map(cell).chain(rest).collect()
+    }
+
     fn message<T: Time>(verb: &str, model: &Snapshot<'_, T>, message: &Message<'_>) -> Self {
         let (verb, path) = (verb.to_owned(), model.path().to_owned());
         Self { verb, path, text: message_text(message), times: None }
@@ -105,6 +119,9 @@ impl<T: Time> Observer<T> for Watch {
     fn after(&mut self, model: &Snapshot<'_, T>, _: Transition) {
         if self.listening {
             self.lines.push(Line { path: String::new(), ..Line::state("", model) });
+            if let Some(interior) = model.interior() {
+                self.lines.extend(Line::cells(interior, interior.changed().into_iter()));
+            }
         }
     }
 }
@@ -131,7 +148,12 @@ pub(super) fn round<T: Time>(simulation: &dyn Simulation<T>, mode: DtMode) -> St
 /// The time and every model's state, with elapsed or remaining time as `mode` has it.
 pub(super) fn states<T: Time>(simulation: &dyn Simulation<T>, mode: DtMode) -> String {
     let mut lines = Vec::new();
-    simulation.inspect(&mut |model| lines.push(Line::state("", model)));
+    simulation.inspect(&mut |model| {
+        lines.push(Line::state("", model));
+        if let Some(interior) = model.interior() {
+            lines.extend(Line::cells(interior, 0..interior.layout().count()));
+        }
+    });
     format!("state at time {}\n{}", instant(simulation.now()), render(&lines, mode))
 }
 

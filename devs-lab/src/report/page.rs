@@ -1,6 +1,9 @@
 //! The page as a whole.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
+
+use serde::Serialize;
 
 use super::Report;
 use super::measures::Measures;
@@ -40,6 +43,22 @@ const TIMING_CONTROLS: &str = r#"<div class="bar">
 <noscript><p>The timing diagram needs JavaScript.</p></noscript>
 <div id="tip" hidden></div>"#;
 
+const MAX_TEXT_CHARS: usize = 240;
+
+/// As much of a state or a message as the page holds.
+pub(super) fn shortened(text: &str) -> Cow<'_, str> {
+    match text.char_indices().nth(MAX_TEXT_CHARS) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+/// JSON for a `script` element. `<` occurs only within strings, and without it none of them can end
+/// the element.
+pub(super) fn script_data(data: &impl Serialize) -> Result<String, fmt::Error> {
+    Ok(serde_json::to_string(data).map_err(|_| fmt::Error)?.replace('<', r"\u003c"))
+}
+
 pub(super) struct Page<'a>(pub(super) &'a Report);
 
 impl Display for Page<'_> {
@@ -54,6 +73,7 @@ impl Display for Page<'_> {
         if let Some(replication) = replication {
             writeln!(f, "<p>The diagrams show {}.</p>", Escaped(replication))?;
         }
+        timeline.players.fmt(f)?;
         writeln!(f, "<h2>Model</h2>\n{}{DIAGRAM_CONTROLS}", traffic.warning())?;
         writeln!(f, "<div id=\"diagram\" tabindex=\"0\">\n{}</div>", graph.to_svg())?;
 
@@ -62,9 +82,7 @@ impl Display for Page<'_> {
             writeln!(f, r#"<p class="failure">The run failed: {}</p>"#, Escaped(failure))?;
         }
         if timeline.has_lanes() {
-            // `<` occurs only within strings, and without it none of them can end the element.
-            let data =
-                serde_json::to_string(timeline).map_err(|_| fmt::Error)?.replace('<', r"\u003c");
+            let data = script_data(timeline)?;
             writeln!(f, "{TIMING_CONTROLS}")?;
             writeln!(f, r#"<script id="timeline" type="application/json">{data}</script>"#)?;
             traffic.fmt(f)?;

@@ -6,8 +6,11 @@ use std::io;
 use devs_core::Time;
 use serde::Serialize;
 
+use super::page::shortened;
+use super::player::Players;
 use super::traffic::Counts;
 use crate::text;
+use crate::trace::interior::Elements;
 use crate::trace::phase::phase;
 use crate::trace::sink::{Actor, At, Sent, Sink, State, Step, Tick, UNSHOWN};
 
@@ -15,7 +18,6 @@ const MAX_LANES: usize = 20_000;
 const MAX_EVENTS: usize = 100_000;
 /// For the texts that events add to those of the initial states.
 const MAX_TEXT_BYTES: usize = 6 << 20;
-const MAX_TEXT_CHARS: usize = 240;
 
 #[derive(Default, Serialize)]
 pub(super) struct Timeline {
@@ -28,6 +30,8 @@ pub(super) struct Timeline {
     /// For every atomic and the whole window, whatever the diagram has room for.
     #[serde(skip)]
     pub(super) counts: Vec<Counts>,
+    #[serde(skip)]
+    pub(super) players: Players,
 }
 
 /// The numbers index `texts`.
@@ -88,9 +92,7 @@ impl Timeline {
     }
 
     fn intern(&mut self, text: &str) -> usize {
-        let cut =
-            text.char_indices().nth(MAX_TEXT_CHARS).map(|(end, _)| format!("{}…", &text[..end]));
-        let text = cut.as_deref().unwrap_or(text);
+        let text = &*shortened(text);
         if let Some(&position) = self.tally.positions.get(text) {
             return position;
         }
@@ -155,6 +157,11 @@ impl<T: Time> Sink<T> for Timeline {
         if self.admits(at) {
             self.add_state(at, &step.kind.to_string(), state);
         }
+        Ok(())
+    }
+
+    fn elements(&mut self, at: At<'_, T>, elements: Elements<'_>) -> io::Result<()> {
+        self.players.note(at.lane, &at.actor.path, at.time.to_f64(), elements);
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use devs_core::Time;
 
+use super::interior::Elements;
 use super::sink::{Actor, At, Sent, Sink, State, Step};
 use crate::output::Kind;
 use crate::text::inert;
@@ -48,6 +49,12 @@ impl<W: Write, T: Time> Sink<T> for Csv<W> {
 
     fn after(&mut self, at: At<'_, T>, _: &Step<T>, state: &State<T>) -> io::Result<()> {
         self.row(at, "", state.text.as_deref())
+    }
+
+    fn elements(&mut self, at: At<'_, T>, elements: Elements<'_>) -> io::Result<()> {
+        elements.write(&mut |name, state| {
+            writeln!(self.0, "{};{};{};;{}", at.time, at.actor.id, cell(name), cell(state))
+        })
     }
 
     fn end(&mut self, _: f64) -> io::Result<()> {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use devs_core::Time;
 use serde_json::json;
 
+use super::interior::Elements;
 use super::sink::{Actor, At, Sent, Sink, State, Step};
 use crate::output::Kind;
 
@@ -75,6 +76,14 @@ impl<W: Write, T: Time> Sink<T> for JsonLines<W> {
         }
         self.0.write_all(b"],")?;
         self.close(state)
+    }
+
+    fn elements(&mut self, at: At<'_, T>, elements: Elements<'_>) -> io::Result<()> {
+        elements.write(&mut |name, state| {
+            self.open("cell", at)?;
+            self.text("cell", Some(name))?;
+            writeln!(self.0, r#""state":{}}}"#, json!(state))
+        })
     }
 
     fn end(&mut self, time: f64) -> io::Result<()> {

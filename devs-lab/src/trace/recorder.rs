@@ -1,11 +1,13 @@
 //! Turns an observer's calls into those of a sink, within a filter.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Debug, Write};
 use std::io;
 use std::ops::ControlFlow;
 
 use devs_core::{Description, Message, Model, Observer, Simulator, Snapshot, Time, Transition};
 
+use super::interior::{Elements, Remembered};
 use super::sink::{Actor, At, Sent, Sink, State, Step, Tick};
 use super::{Filter, TraceError};
 #[cfg(feature = "cli")]
@@ -34,6 +36,8 @@ pub(crate) struct Tape<'a, T> {
     to: T,
     /// Until the window opens, each actor's latest state.
     opening: Option<Vec<State<T>>>,
+    /// Likewise the elements of those that have an interior, by lane.
+    interiors: BTreeMap<usize, Remembered>,
     step: Step<T>,
 }
 
@@ -54,6 +58,7 @@ impl<'a, T: Time> Tape<'a, T> {
             status: sink.begin(description.models()[0].path(), &actors),
             sink,
             opening: Some(vec![State::default(); actors.len()]),
+            interiors: BTreeMap::new(),
             actors,
             lanes,
             from: T::from_f64(filter.from).unwrap_or(T::INFINITY),
@@ -120,6 +125,10 @@ impl<T: Time> Tape<'_, T> {
     fn remember(&mut self, model: &Snapshot<'_, T>) {
         if let (Some(lane), Some(states)) = (self.lane(model), &mut self.opening) {
             states[lane] = state_of(model);
+            if let Some(interior) = model.interior() {
+                let known = self.interiors.entry(lane).and_modify(|known| known.follow(interior));
+                known.or_insert_with(|| Remembered::new(interior));
+            }
         }
     }
 
@@ -127,8 +136,23 @@ impl<T: Time> Tape<'_, T> {
         if let (Some(states), Ok(())) = (self.opening.take(), &self.status) {
             let mut actors = self.actors.iter().zip(&states).enumerate();
             self.status = actors.try_for_each(|(lane, (actor, state))| {
-                self.sink.initial(At { lane, actor, time: self.from }, state)
+                let at = At { lane, actor, time: self.from };
+                self.sink.initial(at, state)?;
+                let interior = self.interiors.remove(&lane);
+                interior.map_or(Ok(()), |interior| self.sink.elements(at, Elements::all(&interior)))
             });
+        }
+    }
+
+    /// Passes on what a transition changed in the model's interior.
+    fn look_inside(&mut self, model: &Snapshot<'_, T>) {
+        if let (Some(interior), Some(lane), Ok(())) =
+            (model.interior(), self.lane(model), &self.status)
+            && self.from <= model.now()
+            && model.now() <= self.to
+        {
+            let at = Self::at(&self.actors, lane, model);
+            self.status = self.sink.elements(at, Elements::changed(interior));
         }
     }
 
@@ -145,7 +169,7 @@ impl<T: Time> Tape<'_, T> {
     }
 }
 
-fn text_of(value: Option<&dyn Debug>) -> Option<String> {
+pub(super) fn text_of(value: Option<&dyn Debug>) -> Option<String> {
     value.map(|value| {
         let mut text = String::new();
         // A `Debug` that gives up halfway still leaves its first half.
@@ -201,6 +225,7 @@ impl<T: Time> Observer<T> for Recorder<'_, T> {
             let at = Tape::at(&tape.actors, lane, model);
             tape.status = tape.sink.after(at, &tape.step, &state_of(model));
         }
+        tape.look_inside(model);
         tape.step.inputs.clear();
     }
 

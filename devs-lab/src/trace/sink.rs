@@ -6,6 +6,8 @@ use std::rc::Rc;
 
 use devs_core::{ModelInfo, Port, Transition};
 
+use super::interior::Elements;
+
 /// An atomic that is being traced.
 pub(crate) struct Actor {
     /// Its position among all models, coupled ones included.
@@ -102,6 +104,12 @@ pub(crate) trait Sink<T> {
 
     fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()>;
 
+    /// For an atomic with an interior: all its elements after `initial`, and those that changed
+    /// after each transition.
+    fn elements(&mut self, _at: At<'_, T>, _elements: Elements<'_>) -> io::Result<()> {
+        Ok(())
+    }
+
     /// The end of the run or of the window, whichever is first. Flushes.
     fn end(&mut self, time: f64) -> io::Result<()>;
 
@@ -112,7 +120,7 @@ pub(crate) trait Sink<T> {
     /// Comes for every event in the window.
     fn tick(&mut self, _lane: usize, _tick: Tick) {}
 
-    /// A full sink is told nothing more but `tick` and `end`.
+    /// A full sink is told nothing more but `tick`, `elements` and `end`.
     fn is_full(&self) -> bool {
         false
     }
@@ -138,6 +146,10 @@ impl<T, S: Sink<T>> Sink<T> for Rc<RefCell<S>> {
 
     fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()> {
         self.borrow_mut().after(at, step, state)
+    }
+
+    fn elements(&mut self, at: At<'_, T>, elements: Elements<'_>) -> io::Result<()> {
+        self.borrow_mut().elements(at, elements)
     }
 
     fn end(&mut self, time: f64) -> io::Result<()> {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use devs_core::Time;
 
+use super::interior::Elements;
 use super::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
 use crate::text::printable;
 
@@ -51,6 +52,12 @@ impl<W: Write, T: Time> Sink<T> for Text<W> {
 
     fn after(&mut self, _: At<'_, T>, _: &Step<T>, state: &State<T>) -> io::Result<()> {
         self.state("after", state)
+    }
+
+    fn elements(&mut self, _: At<'_, T>, elements: Elements<'_>) -> io::Result<()> {
+        elements.write(&mut |name, state| {
+            writeln!(self.0, "    cell    {}: {}", printable(name), printable(state))
+        })
     }
 
     fn end(&mut self, time: f64) -> io::Result<()> {

@@ -1,0 +1,99 @@
+//! The elements of an atomic that has an interior, such as the cells of a grid.
+
+use std::fmt::{self, Debug};
+use std::io;
+use std::rc::Rc;
+
+use devs_core::interior::{Interior, Layout};
+
+use super::recorder::text_of;
+
+/// All elements of an interior, or those that have just changed.
+#[derive(Clone, Copy)]
+pub(crate) struct Elements<'a> {
+    interior: &'a dyn Interior,
+    is_all: bool,
+}
+
+impl<'a> Elements<'a> {
+    pub(super) fn all(interior: &'a dyn Interior) -> Self {
+        Self { interior, is_all: true }
+    }
+
+    pub(super) fn changed(interior: &'a dyn Interior) -> Self {
+        Self { interior, is_all: false }
+    }
+
+    pub(crate) fn layout(self) -> &'a Layout {
+        self.interior.layout()
+    }
+
+    /// In rising order.
+    pub(crate) fn numbers(self) -> impl Iterator<Item = usize> {
+        let (all, changed) = match self.is_all {
+            true => (self.layout().count(), Vec::new()),
+            false => (0, self.interior.changed()),
+        };
+        (0..all).chain(changed)
+    }
+
+    pub(crate) fn text(self, element: usize) -> String {
+        text_of(Some(self.interior.state(element))).unwrap_or_default()
+    }
+
+    /// Gives `row` the name and the state of each.
+    pub(super) fn write(self, row: &mut dyn FnMut(&str, &str) -> io::Result<()>) -> io::Result<()> {
+        self.numbers().try_for_each(|number| row(&self.layout().name(number), &self.text(number)))
+    }
+}
+
+/// An interior as text. A window may open at another model's event, when this one is out of reach.
+#[derive(Debug)]
+pub(super) struct Remembered {
+    layout: Layout,
+    states: Vec<Text>,
+}
+
+#[derive(Clone)]
+struct Text(Rc<str>);
+
+impl Debug for Text {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Remembered {
+    pub(super) fn new(interior: &dyn Interior) -> Self {
+        let (elements, mut states) = (Elements::all(interior), Vec::<Text>::new());
+        for number in elements.numbers() {
+            // Most cells of a grid start as the one before them does.
+            let text = elements.text(number);
+            let same = states.last().filter(|last| *last.0 == text).cloned();
+            states.push(same.unwrap_or_else(|| Text(text.into())));
+        }
+        Self { layout: interior.layout().clone(), states }
+    }
+
+    /// Takes over what the last transition changed.
+    pub(super) fn follow(&mut self, interior: &dyn Interior) {
+        let elements = Elements::changed(interior);
+        for number in elements.numbers() {
+            self.states[number] = Text(elements.text(number).into());
+        }
+    }
+}
+
+impl Interior for Remembered {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn state(&self, element: usize) -> &dyn Debug {
+        &self.states[element]
+    }
+
+    fn changed(&self) -> Vec<usize> {
+        Vec::new()
+    }
+}
