@@ -24,6 +24,7 @@
 //! | sources | [`Generator`], [`AdjustableGenerator`], [`Timer`] |
 //! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Cluster`] of a [`Dispatcher`] and [`Server`]s, [`Delay`] |
 //! | real service systems | [`queueing`]: shifts, impatience, interruptions, breakdowns, blocking, resources, fork and join |
+//! | Cell-DEVS | [`cells`]: grids and graphs of cells that follow a rule |
 //! | flow | [`Router`], [`Batcher`], [`Unbatcher`], [`Sink`] |
 //! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Watched`], [`Collector`] |
 //! | measures | [`Probed`] with [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
@@ -48,6 +49,7 @@
 extern crate alloc;
 
 // The parts, grouped as in the table above.
+pub mod cells;
 mod experiments;
 mod flow;
 mod measures;

@@ -1,6 +1,7 @@
 //! Each part of the model base, on schedules that can be worked out on paper.
 
 mod allocations;
+mod cells;
 mod edges;
 mod experiments;
 mod flow;
