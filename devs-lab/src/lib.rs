@@ -6,6 +6,7 @@
 //! | `cli` | on | `Study::main`: a study's command line |
 //! | `console` | on | `console`: step, run and inspect a model by commands |
 //! | `data` | on | `data`: arrivals to replay and samples, from CSV files |
+//! | `cells` | on | `cells`: Cell-DEVS models from Cadmium's scenario files |
 //! | `trace` | on | `trace`: a run as text, JSON Lines, VCD or CSV |
 //! | `graph` | on | `graph`: a model's diagram as SVG or DOT |
 //! | `report` | on | `report`: one HTML page with diagram, timing and metrics |
@@ -27,6 +28,8 @@ macro_rules! impl_error {
     };
 }
 
+#[cfg(feature = "cells")]
+pub mod cells;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "console")]
@@ -37,7 +40,7 @@ pub mod data;
 mod existing;
 #[cfg(feature = "graph")]
 pub mod graph;
-#[cfg(any(feature = "data", feature = "study"))]
+#[cfg(any(feature = "cells", feature = "data", feature = "study"))]
 mod inputs;
 #[cfg(any(feature = "graph", feature = "trace"))]
 mod output;
@@ -46,9 +49,11 @@ mod precompiled;
 pub mod real_time;
 #[cfg(feature = "report")]
 pub mod report;
+#[cfg(any(feature = "cells", feature = "console"))]
+mod spelling;
 #[cfg(feature = "study")]
 mod study;
-#[cfg(any(feature = "study", feature = "trace"))]
+#[cfg(any(feature = "cells", feature = "study", feature = "trace"))]
 mod text;
 #[cfg(feature = "trace")]
 pub mod trace;

@@ -18,6 +18,7 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 ///
 /// A spreadsheet splits at the separator of its locale, not of the file, and then overlooks the
 /// file's quotes. So whatever follows any separator or line end may come to start a cell.
+#[cfg(any(feature = "study", feature = "trace"))]
 pub(crate) fn inert(cell: &str) -> Cow<'_, str> {
     const SIGNS: [char; 4] = ['=', '+', '-', '@'];
     const BREAKS: [char; 5] = [',', ';', '\t', '\n', '\r'];

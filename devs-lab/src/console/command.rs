@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use devs_core::{Port, Time};
 
 use super::ConsoleError;
-use crate::text::printable;
+use crate::spelling::{closest, quoted};
 
 /// What `print` shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -167,24 +167,6 @@ impl Spelling {
             _ => format!("{} will not do here; write {usage}", quoted(given)),
         })
     }
-}
-
-fn closest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    // No name is longer, and the distance takes time in proportion to the length.
-    let start: String = word.chars().take(20).collect();
-    let scored = names.map(|name| match name.starts_with(word) {
-        true => (0, name),
-        false => (strsim::damerau_levenshtein(&start, name), name),
-    });
-    let near = scored.filter(|(distance, name)| *distance <= 2 && 2 * distance <= name.len());
-    near.min_by_key(|(distance, _)| *distance).map(|(_, name)| name)
-}
-
-/// The user's text in a message: short, and without control characters.
-fn quoted(text: &str) -> String {
-    const LONGEST: usize = 40;
-    let start: String = text.chars().take(LONGEST).collect();
-    format!("`{}{}`", printable(&start), if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
 }
 
 /// The first word, and the rest without the space around it.

@@ -13,7 +13,7 @@ const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --di
     --disable-background-networking --disable-component-update --window-size=1200,900 --dump-dom";
 
 /// Opens the page, runs `steps` in it with the helpers of `browser.js`, and gives what they return.
-fn browse(report: &Report, steps: &str) -> Value {
+pub(crate) fn browse(report: &Report, steps: &str) -> Value {
     let folder = tempfile::tempdir().unwrap();
     let page = folder.path().join("report.html");
     let helpers = include_str!("browser.js");

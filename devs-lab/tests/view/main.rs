@@ -1,6 +1,7 @@
 //! Real data in; traces, diagrams and reports out.
 
 mod browser;
+mod cells;
 mod cli;
 mod data;
 mod data_changes;
@@ -12,5 +13,6 @@ mod measures;
 mod memory;
 mod models;
 mod report;
+mod scenarios;
 mod trace;
 mod vcd;
