@@ -2,6 +2,7 @@
 
 pub mod client_server;
 pub mod devstone;
+pub mod epidemic;
 pub mod gpt;
 pub mod jackson;
 pub mod life;
@@ -62,6 +63,7 @@ pub fn workloads() -> Vec<Workload> {
     all.extend(named::workloads());
     all.extend(jackson::workloads());
     all.extend(life::workloads());
+    all.extend(epidemic::workloads());
     all.extend(devstone::workloads());
     all
 }

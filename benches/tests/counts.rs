@@ -1,7 +1,7 @@
 //! The workloads give the counts that theory and other engines give, and allocate nothing.
 
 use devs_benches::devstone::{Kind, prepare};
-use devs_benches::{client_server, gpt, jackson, life, named, phold, ring};
+use devs_benches::{client_server, epidemic, gpt, jackson, life, named, phold, ring};
 use devs_core::prelude::*;
 
 #[test]
@@ -110,6 +110,16 @@ fn named_lines_and_life_agree_with_their_hand_written_loops() {
         assert_eq!(ours(200.0)(), named::by_hand(stages, 200.0)());
     }
     assert_eq!(life::ours(40, 60)(), life::by_hand(40, 60)());
+}
+
+#[test]
+fn the_epidemic_gives_cadmiums_count_in_few_bytes_a_cell() {
+    for mut run in [epidemic::ours(100, 100), epidemic::by_hand(100, 100)] {
+        assert_eq!(run(), 66_746);
+    }
+    let peak = allocation_counter::measure(|| _ = epidemic::ours(100, 150)()).bytes_max;
+    let beyond_states = peak / 10_000 - 2 * size_of::<epidemic::Sir>() as u64;
+    assert!(beyond_states <= 100, "{beyond_states} bytes a cell");
 }
 
 #[test]

@@ -9,15 +9,16 @@ mod studies;
 use std::process::ExitCode;
 
 use devs_benches::timing::{Timing, interleave};
-use devs_benches::{Run, Workload, client_server, gpt, ring, simulate};
+use devs_benches::{Run, Workload, client_server, epidemic, gpt, ring, simulate};
 use devs_core::prelude::*;
 use devs_lab::{Metrics, Params, Study};
 
 const TURNS: usize = 11;
 
-const GROUPS: [(&str, fn()); 8] = [
+const GROUPS: [(&str, fn()); 9] = [
     ("shape", shape),
     ("memory", memory),
+    ("cells", cells),
     ("building", building),
     ("threads", threads),
     ("wide-build", wide_build),
@@ -126,6 +127,25 @@ fn memory() {
         "engine memory for an atomic with one input and one output",
         format!("{:.0} bytes", bytes_per_atomic()),
     );
+}
+
+fn cells() {
+    for ((side, end), workload) in epidemic::SIZES.into_iter().zip(epidemic::workloads()) {
+        let timings = interleave(&workload, TURNS);
+        let (ours, by_hand, name) = (timings[0], timings[1], workload.name);
+        let ratio = times(time_ratio([ours, by_hand]));
+        row(
+            &format!("`{name}` against by hand"),
+            format!("{ratio} ({:.0} ns a change)", ours.nanos_per_unit),
+        );
+        let peak = allocation_counter::measure(|| _ = epidemic::ours(side, end)()).bytes_max;
+        let bytes = peak as f64 / (side * side) as f64 - 2.0 * size_of::<epidemic::Sir>() as f64;
+        row(
+            &format!("`{name}`, peak memory of a cell beyond its two states"),
+            format!("{bytes:.0} bytes"),
+        );
+        row(&format!("`{name}`, building"), format!("{:.1?}", ours.build));
+    }
 }
 
 fn building() {

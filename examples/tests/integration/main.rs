@@ -1,5 +1,6 @@
 //! The example programs against their published values, and the model base against queueing theory.
 
+mod cells;
 mod deterministic;
 mod queueing;
 mod service;
@@ -13,6 +14,7 @@ mod programs {
     pub mod call_centre;
     pub mod client_server;
     pub mod emergency;
+    pub mod epidemic;
     pub mod gpt;
     pub mod monorail;
     pub mod ping_pong;
