@@ -28,6 +28,7 @@ mod settings;
 pub(crate) mod setup;
 pub(crate) mod simulation;
 pub(crate) mod stages;
+pub(crate) mod ties;
 pub(crate) mod typed;
 mod unfinished;
 mod warnings;
@@ -219,6 +220,16 @@ impl<M: Model> Study<M> {
     /// from the scenario in which the parameter `name` has `value` and all else is equal.
     pub fn baseline(mut self, name: &str, value: impl Display) -> Self {
         self.setup.settings.baseline = Some((name.to_owned(), value.to_string()));
+        self
+    }
+
+    /// Runs every scenario twice: with ties in their declared order, and with
+    /// [random ties](Builder::random_ties). The table and the JSON then tell which metrics
+    /// [depend on the order](Results::tie_dependent_metrics), and at which round the two first part.
+    ///
+    /// It adds a last parameter, `tie_order`, with the values `declared` and `random`.
+    pub fn random_ties(mut self) -> Self {
+        self.setup.compare_ties();
         self
     }
 

@@ -62,6 +62,10 @@ pub(super) struct StudyArgs {
     #[arg(long, value_name = "NAME=V", value_parser = name_and_value)]
     baseline: Option<(String, String)>,
 
+    /// Run everything again with ties broken at random, and show what depends on their order
+    #[arg(long)]
+    random_ties: bool,
+
     /// Replications that run at once [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -117,6 +121,9 @@ impl StudyArgs {
 
     /// Lays the flags over the program's own settings.
     pub(super) fn apply(&self, mut setup: Setup) -> Result<Setup, StudyError> {
+        if self.random_ties {
+            setup.compare_ties();
+        }
         for (position, (name, list)) in self.set.iter().enumerate() {
             if self.set[..position].iter().any(|(earlier, _)| earlier == name) {
                 return Err(StudyError::setting(format!(

@@ -20,7 +20,7 @@ use crate::study::design::Design;
 use crate::study::plan::Plan;
 use crate::study::schedule::{Finished, POLL, Remote, Replicate, Task, thread_pool};
 use crate::study::simulation::Recipe;
-use crate::study::{Results, StudyError, stages};
+use crate::study::{Results, StudyError, stages, ties};
 
 const LEADER: Rank = 0;
 
@@ -61,7 +61,8 @@ pub(super) fn run<T: Time>(
 
     let mut workers = Workers { world: &world, idle: VecDeque::new(), busy: 0 };
     workers.greet(&design)?;
-    stages::run(&design, &replicate, &mut Bar::new(), Some(&mut workers)).map(Some)
+    let results = stages::run(&design, &replicate, &mut Bar::new(), Some(&mut workers))?;
+    Ok(Some(ties::compare(plan, recipe, results)))
 }
 
 /// The other ranks, as the leader sees them. Dropping this dismisses them.

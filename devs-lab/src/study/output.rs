@@ -3,3 +3,4 @@
 mod csv;
 mod json;
 pub(crate) mod table;
+mod ties;

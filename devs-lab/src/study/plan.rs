@@ -12,7 +12,7 @@ use super::schedule::{Outcome, Remote, Task};
 use super::setup::Setup;
 use super::simulation::{Recipe, Simulation};
 use super::unfinished::Unfinished;
-use super::{BoxError, Metrics, Params, Results, Run, StudyError, panics, stages};
+use super::{BoxError, Metrics, Params, Results, Run, StudyError, panics, stages, ties};
 use crate::inputs::Inputs;
 
 /// A study whose settings have been checked.
@@ -34,6 +34,10 @@ impl<T: Time> Plan<T> {
         settings.check(params.count_points()?)?;
         if let Some((name, text)) = &mut settings.baseline {
             *text = baseline_text(&params, name, text)?;
+        }
+        if settings.compares_ties && settings.baseline.is_none() {
+            let declared = baseline_text(&params, ties::PARAM, ties::DECLARED).ok();
+            settings.baseline = declared.map(|text| (ties::PARAM.to_owned(), text));
         }
         let time = |name, value| model_time(name, value).map_err(StudyError::setting);
         Ok(Self {
@@ -69,13 +73,16 @@ impl<T: Time> Plan<T> {
         progress: &mut dyn Progress,
         remote: Option<&mut dyn Remote>,
     ) -> Result<Results, StudyError> {
-        stages::run(&self.design, &|task| self.replicate(recipe, task), progress, remote)
+        let replicate = |task| self.replicate(recipe, task);
+        Ok(ties::compare(self, recipe, stages::run(&self.design, &replicate, progress, remote)?))
     }
 
     /// What the build function is told of one replication.
     pub(crate) fn run_of(&self, scenario: usize, replication: u64) -> Run<T> {
         let (point, settings) = (self.design.points[scenario].clone(), &self.design.settings);
+        let is_random = point.settings().last().is_some_and(|s| &*s.value.text == ties::RANDOM);
         let mut run = Run::new(point, settings.seed, replication, self.warmup, self.until);
+        run.has_random_ties = settings.compares_ties && is_random;
         let is_pictured = replication < PICTURED_REPLICATIONS;
         let period = if is_pictured { settings.plotted_period() } else { settings.period };
         run.meters = settings.wanted.setup(self.warmup.to_f64(), period);

@@ -1,7 +1,9 @@
 //! What a study found.
 
 use super::design::Design;
+use super::ties::Comparison;
 use super::{Estimate, Failure, Scenario, warnings};
+use crate::text::printable;
 
 /// The results of a [`Study`](crate::Study). `Display` writes them as a table.
 #[derive(Debug, Clone)]
@@ -10,6 +12,8 @@ pub struct Results {
     scenarios: Vec<Scenario>,
     metric_names: Vec<String>,
     warnings: Vec<String>,
+    /// In the order of their scenarios.
+    pub(crate) ties: Vec<Comparison>,
 }
 
 pub(crate) struct Period<'a> {
@@ -26,7 +30,11 @@ impl Results {
         let mut metric_names = Scenario::metric_names(&scenarios);
         design.settings.wanted.drop_lone_classes(&mut metric_names);
         let warnings = warnings::find(design, &scenarios, &metric_names);
-        Self { design: design.clone(), scenarios, metric_names, warnings }
+        Self { design: design.clone(), scenarios, metric_names, warnings, ties: Vec::new() }
+    }
+
+    pub(super) fn warn(&mut self, text: &str) {
+        self.warnings.push(printable(text).into_owned());
     }
 
     /// Every combination of parameter values, the last parameter varying fastest.
@@ -45,8 +53,8 @@ impl Results {
     }
 
     /// Reasons to doubt a figure, as sentences for people: a warm-up that the model never read, a
-    /// precision judged on equal values, or a mean that its replications' counts would move out
-    /// of its interval.
+    /// precision judged on equal values, a mean that its replications' counts would move out
+    /// of its interval, or a metric that random ties changed.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
         self.warnings.iter().map(String::as_str)
     }
@@ -70,11 +78,16 @@ impl Results {
     /// the study has none.
     pub(crate) fn baseline_of(&self, index: usize) -> Option<&Scenario> {
         let (name, text) = self.design.settings.baseline.as_ref()?;
+        Some(&self.scenarios[self.counterpart(index, name, text)?])
+    }
+
+    /// The other scenario that differs from the one at `index` only in having this value.
+    pub(crate) fn counterpart(&self, index: usize, name: &str, text: &str) -> Option<usize> {
         let position = self.design.params.position(name).ok()?;
         let (param, faster) = self.design.params.declared()[position..].split_first()?;
         let stride: usize = faster.iter().map(|param| param.values.len()).product();
         let own = index / stride % param.values.len();
-        let wanted = param.values.iter().position(|value| *value.text == **text)?;
-        (own != wanted).then(|| &self.scenarios[index - own * stride + wanted * stride])
+        let wanted = param.values.iter().position(|value| *value.text == *text)?;
+        (own != wanted).then(|| index - own * stride + wanted * stride)
     }
 }

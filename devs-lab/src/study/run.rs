@@ -21,6 +21,7 @@ pub struct Run<T = f64> {
     warmup_was_read: Arc<AtomicBool>,
     until: T,
     pub(super) meters: Option<Setup>,
+    pub(super) has_random_ties: bool,
 }
 
 impl<T: Copy> Run<T> {
@@ -66,6 +67,7 @@ impl<T: Time> Run<T> {
             warmup_was_read: Arc::default(),
             until,
             meters: None,
+            has_random_ties: false,
         }
     }
 

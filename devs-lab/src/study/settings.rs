@@ -26,6 +26,8 @@ pub(crate) struct Settings {
     pub(crate) max_replications: u64,
     /// A parameter's name and the text of its value.
     pub(crate) baseline: Option<(String, String)>,
+    /// Whether the last parameter is the order of ties.
+    pub(crate) compares_ties: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) journal: Option<PathBuf>,
     #[cfg(feature = "cli")]
@@ -47,6 +49,7 @@ impl Default for Settings {
             precision: Vec::new(),
             max_replications: 10_000,
             baseline: None,
+            compares_ties: false,
             threads: None,
             journal: None,
             #[cfg(feature = "cli")]
@@ -179,6 +182,7 @@ impl Settings {
                 None => format!("--replications={}", self.replications),
             },
         ]);
+        arguments.extend(self.compares_ties.then(|| "--random-ties".to_owned()));
         arguments.extend(self.measure_arguments());
         arguments.extend(self.precision.iter().map(|precision| format!("--precision={precision}")));
         if !self.precision.is_empty() {

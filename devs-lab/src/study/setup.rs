@@ -1,7 +1,7 @@
 //! A study as it was set up, before any check.
 
 use super::parts::Pick;
-use super::{Params, Settings, StudyError};
+use super::{Params, Settings, StudyError, ties};
 
 /// All of a [`Study`](super::Study) but its functions.
 #[derive(Clone)]
@@ -21,6 +21,15 @@ impl Setup {
         match Pick::new(name, measure) {
             Ok(pick) => self.settings.wanted.add(pick),
             Err(problem) => _ = self.mistake.get_or_insert(StudyError::setting(problem)),
+        }
+    }
+
+    pub(crate) fn compare_ties(&mut self) {
+        if !std::mem::replace(&mut self.settings.compares_ties, true) {
+            let orders = [ties::DECLARED, ties::RANDOM];
+            let help = "The order of simultaneous events";
+            self.params.choice(ties::PARAM, help, orders.map(|order| (order, ())));
+            self.set(ties::PARAM, &orders.map(str::to_owned));
         }
     }
 

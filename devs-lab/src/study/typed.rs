@@ -83,6 +83,9 @@ impl<M: Model> Simulation<M::Time> for Typed<M> {
         if let Some(setup) = &run.meters {
             builder = builder.measure(setup.clone());
         }
+        if run.has_random_ties {
+            builder = builder.random_ties();
+        }
         let builder = builder.seed(run.seed()).replication(run.replication());
         self.simulator = Some(builder.observer(None).build().map_err(boxed)?);
         Ok(())

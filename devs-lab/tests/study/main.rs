@@ -17,3 +17,4 @@ mod released;
 mod replications;
 mod settings;
 mod survival;
+mod ties;

@@ -4,6 +4,7 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use crate::study::results::Period;
+use crate::study::ties::parting::Finding;
 use crate::study::{Estimate, Results, Scenario};
 
 const FORMAT_VERSION: u32 = 1;
@@ -35,6 +36,8 @@ struct ScenarioEntry<'a> {
     baseline: Option<Object<'a, Value>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     differences: Option<Object<'a, EstimateEntry>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ties: Option<TiesEntry<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     periods: Vec<PeriodEntry<'a>>,
     failures: Vec<FailureEntry<'a>>,
@@ -56,6 +59,14 @@ impl From<Option<Estimate>> for EstimateEntry {
             n: estimate.map_or(0, |estimate| estimate.n()),
         }
     }
+}
+
+#[derive(Serialize)]
+struct TiesEntry<'a> {
+    differences: Object<'a, EstimateEntry>,
+    differing_pairs: Object<'a, usize>,
+    replication: u64,
+    finding: &'a Finding,
 }
 
 #[derive(Serialize)]
@@ -120,10 +131,23 @@ impl Results {
             metrics: self.json_estimates(|name| scenario.metric(name)),
             baseline: baseline.map(params),
             differences: baseline.map(|b| self.json_estimates(|name| scenario.difference(b, name))),
+            ties: self.json_ties(index),
             periods: periods.collect(),
             failures: failures.collect(),
             missed_precisions: scenario.missed_precisions().iter().map(|p| p.to_string()).collect(),
         }
+    }
+
+    fn json_ties(&self, index: usize) -> Option<TiesEntry<'_>> {
+        let at = self.ties.binary_search_by_key(&index, |comparison| comparison.scenario).ok()?;
+        let comparison = &self.ties[at];
+        let effects = || self.metric_names().zip(&comparison.effects);
+        Some(TiesEntry {
+            differences: Object(effects().map(|(name, e)| (name, e.difference.into())).collect()),
+            differing_pairs: Object(effects().map(|(name, e)| (name, e.differing.len())).collect()),
+            replication: comparison.replication,
+            finding: &comparison.finding,
+        })
     }
 
     fn json_estimates(&self, of: impl Fn(&str) -> Option<Estimate>) -> Object<'_, EstimateEntry> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::study::{Estimate, Results, Scenario};
+use crate::study::{Estimate, Results, Scenario, ties};
 use crate::text::{compact, padding, printable, rounded};
 
 /// A table with a column for each metric is turned to a row for each when it grows past this.
@@ -22,7 +22,8 @@ impl fmt::Display for Results {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.caption())?;
         if self.metric_names().next().is_none() {
-            return writeln!(f, "\nNo metric was recorded.");
+            writeln!(f, "\nNo metric was recorded.")?;
+            return super::ties::write(self, f);
         }
         let line = |scenario, of: &dyn Fn(&str) -> Option<Estimate>| Line {
             scenario,
@@ -39,10 +40,12 @@ impl fmt::Display for Results {
             .collect();
         if let Some((name, value)) = &self.design.settings.baseline
             && !differences.is_empty()
+            && (self.ties.is_empty() || (&**name, &**value) != (ties::PARAM, ties::DECLARED))
         {
             let title = format!("Paired differences from {name}={value}");
             write!(f, "\n{}\n\n{}", printable(&title), self.table(&differences))?;
         }
+        super::ties::write(self, f)?;
         match self.period_table() {
             Some(table) => write!(f, "\nBy period\n\n{table}"),
             None => Ok(()),
@@ -195,7 +198,7 @@ fn six_digits(value: f64) -> String {
     })
 }
 
-fn layout<'a>(head: impl Iterator<Item = &'a str>, rows: Vec<Vec<Cell>>) -> String {
+pub(super) fn layout<'a>(head: impl Iterator<Item = &'a str>, rows: Vec<Vec<Cell>>) -> String {
     let mut lines = vec![String::new(); rows.len() + 1];
     for (column, title) in head.map(printable).enumerate() {
         let cells = || rows.iter().map(|row| &row[column]);
