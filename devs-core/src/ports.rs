@@ -77,6 +77,8 @@ pub struct Port {
     pub(crate) type_name: fn() -> &'static str,
     /// The key of the first port that is declared with the same type.
     pub(crate) kin: u64,
+    /// Whether its messages have no size, so that their order in a bag means nothing.
+    pub(crate) is_blank: bool,
 }
 
 impl Port {

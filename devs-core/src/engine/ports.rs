@@ -80,13 +80,19 @@ pub(crate) const fn bit_of(ports: &[Port], port_key: u64) -> u64 {
     if number < 64 { 1 << number } else { 0 }
 }
 
+pub(crate) const fn is_blank(ports: &[Port], port_key: u64) -> bool {
+    let number = bit_of(ports, port_key).trailing_zeros() as usize;
+    number < 64 && number < ports.len() && ports[number].is_blank
+}
+
 #[cold]
 pub(crate) fn name_of(ports: &[Port], port_key: u64) -> &'static str {
     ports.iter().map(Port::name).find(|name| key(name) == port_key).unwrap_or_default()
 }
 
 pub const fn port<B: RawBag>(name: &'static str, indexed: bool, kin: u64) -> Port {
-    Port { name, indexed, type_name: core::any::type_name::<B::Payload>, kin }
+    let is_blank = size_of::<B::Item>() == 0;
+    Port { name, indexed, type_name: core::any::type_name::<B::Payload>, kin, is_blank }
 }
 
 /// A port name, by its key.

@@ -7,7 +7,7 @@ use devs_macros::inlined;
 use super::behaviour::{Behaviour, Confluent, External, Internal, Kind, Noted};
 use super::observed::Seen;
 use crate::context::{Faults, Kept, KeptBy};
-use crate::engine::ports::{PortValue, RawPorts};
+use crate::engine::ports::{PortValue, RawPorts, is_blank};
 use crate::engine::routing::steps::empty_bags;
 use crate::engine::tree::node::{Fire, LaneSearch, Node, Outlet, Place};
 use crate::engine::walks::build::{Build, Built};
@@ -56,6 +56,7 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         let watchdog = &mut *round.watchdog;
         let replanned = if const { A::Observer::__EXPLORES } {
             self.kept.set_last(M::Time::from_key(watchdog.notes.last[id]));
+            watchdog.notes.begin_call(id, true);
             self.change_state::<Noted<K>>(model, id, now, planned, watchdog)
         } else if const { !A::IS_LONE } {
             self.change_state::<K>(model, id, now, planned, watchdog)
@@ -98,7 +99,7 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         let has_replanned = self.behaviour.transition::<K>(model, &mut self.inputs, cx);
         let planned = cx.planned;
         if const { K::IS_NOTED } {
-            watchdog.notes.call(id, true, &cx.reads);
+            watchdog.notes.end_call(&cx.reads);
         }
         if cx.faults.any {
             core::hint::cold_path();
@@ -176,11 +177,12 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
         let (node, mut scratch) = (place.node(outlet.root), None);
         if const { A::Observer::__EXPLORES } {
             node.kept.set_last(M::Time::from_key(outlet.round.watchdog.notes.last[id]));
+            outlet.round.watchdog.notes.begin_call(id, false);
         }
         let cx = node.kept.context(&mut scratch, now, now);
         node.behaviour.output(model, out, cx);
         if const { A::Observer::__EXPLORES } {
-            outlet.round.watchdog.notes.call(id, false, &cx.reads);
+            outlet.round.watchdog.notes.end_call(&cx.reads);
         }
         mem::forget(scratch);
         // Handing the buffers straight back lets the optimizer cancel both swaps.
@@ -263,7 +265,9 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         if A::IS_LONE && !round.active.may_have_input(at.lane) {
             self.inputs.assume_empty();
         }
-        if const { A::Observer::__EXPLORES } && round.sender != INJECTED {
+        if const { A::Observer::__EXPLORES && !is_blank(M::Inputs::PORTS, KEY) }
+            && round.sender != INJECTED
+        {
             let delivery = Delivery { bag: (at.id, KEY), sender: round.sender };
             round.watchdog.notes.deliveries.push(delivery);
         }

@@ -23,7 +23,7 @@ pub struct Call {
     pub reads_elapsed: bool,
 }
 
-/// A message that an atomic has put in a bag.
+/// A message that an atomic has put in a bag, unless all messages there are alike.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Delivery {
     /// The receiver, and the key of its port.
@@ -32,9 +32,16 @@ pub struct Delivery {
 }
 
 impl Notes {
-    pub(crate) fn call(&mut self, atomic: usize, is_transition: bool, reads: &impl Reads) {
-        let [reads_clock, reads_elapsed] = [CLOCK, ELAPSED].map(|what| reads.has(what));
-        self.calls.push(Call { atomic, is_transition, reads_clock, reads_elapsed });
+    /// A call that panics never tells what it has read, so it counts as reading the elapsed time.
+    #[inline]
+    pub(crate) fn begin_call(&mut self, atomic: usize, is_transition: bool) {
+        self.calls.push(Call { atomic, is_transition, reads_clock: false, reads_elapsed: true });
+    }
+
+    pub(crate) fn end_call(&mut self, reads: &impl Reads) {
+        if let Some(call) = self.calls.last_mut() {
+            (call.reads_clock, call.reads_elapsed) = (reads.has(CLOCK), reads.has(ELAPSED));
+        }
     }
 }
 
