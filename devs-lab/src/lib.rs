@@ -10,6 +10,7 @@
 //! | `trace` | on | `trace`: a run as text, JSON Lines, VCD or CSV |
 //! | `graph` | on | `graph`: a model's diagram as SVG or DOT |
 //! | `report` | on | `report`: one HTML page with diagram, timing and metrics |
+//! | `check` | off | `check`: proves or refutes claims about a finite model |
 //! | `mpi` | off | the command line shares its study among the ranks of `mpirun` |
 //!
 //! [`real_time`] needs no feature.
@@ -30,6 +31,8 @@ macro_rules! impl_error {
 
 #[cfg(feature = "cells")]
 pub mod cells;
+#[cfg(feature = "check")]
+pub mod check;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "console")]

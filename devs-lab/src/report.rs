@@ -60,6 +60,8 @@ pub struct Report {
     pub(crate) replication: Option<String>,
     /// What ended the run early.
     pub(crate) failure: Option<String>,
+    /// A counterexample's rounds, as text.
+    pub(crate) rounds: Option<String>,
     results: Option<Results>,
 }
 
@@ -103,6 +105,7 @@ impl Report {
                 traffic,
                 replication: None,
                 failure: None,
+                rounds: None,
                 results: None,
             },
             outcome,

@@ -27,3 +27,8 @@ pages! {
     Traces "docs/traces.md",
     Tutorial "docs/tutorial.md",
 }
+
+#[cfg(feature = "check")]
+pages! {
+    Checking "docs/checking.md",
+}

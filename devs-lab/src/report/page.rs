@@ -63,7 +63,8 @@ pub(super) struct Page<'a>(pub(super) &'a Report);
 
 impl Display for Page<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Report { title, graph, timeline, traffic, replication, failure, results } = self.0;
+        let Report { title, graph, timeline, traffic, replication, failure, rounds, results } =
+            self.0;
         let title = Escaped(title);
         writeln!(f, "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
         writeln!(f, r#"<meta http-equiv="Content-Security-Policy" content="{POLICY}">"#)?;
@@ -86,6 +87,9 @@ impl Display for Page<'_> {
             writeln!(f, "{TIMING_CONTROLS}")?;
             writeln!(f, r#"<script id="timeline" type="application/json">{data}</script>"#)?;
             traffic.fmt(f)?;
+        }
+        if let Some(rounds) = rounds {
+            writeln!(f, "<h2>Rounds</h2>\n<pre class=\"table\">{}</pre>", Escaped(rounds))?;
         }
         if let Some(results) = results {
             Metrics(results).fmt(f)?;

@@ -1,6 +1,8 @@
 //! The example programs against their published values, and the model base against queueing theory.
 
 mod cells;
+#[cfg(feature = "check")]
+mod checked;
 mod deterministic;
 mod queueing;
 mod service;
@@ -12,6 +14,10 @@ mod unfinished;
 mod programs {
     pub mod adjustable_generator;
     pub mod call_centre;
+    #[cfg(feature = "check")]
+    pub mod check_alternating_bit;
+    #[cfg(feature = "check")]
+    pub mod check_monorail;
     pub mod client_server;
     pub mod emergency;
     pub mod epidemic;
