@@ -4,6 +4,8 @@
 //! next. So one wrong bit anywhere changes the rest of the trajectory.
 
 mod brain;
+#[cfg(feature = "check")]
+mod checker;
 mod kernel;
 mod mesh;
 mod naive;

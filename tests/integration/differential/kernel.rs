@@ -18,6 +18,12 @@ pub trait Net: Part {
     fn read(out: &mut Self::Outputs) -> Vec<Message>;
 }
 
+/// The clock and the elapsed time. The checker notices a read, so a brain gets only what it heeds.
+fn times(brain: &Brain, cx: &Context<impl Model<Time = f64>>) -> (f64, f64) {
+    let now = if brain.is_finite() { 0.0 } else { cx.now() };
+    (now, if brain.heeds_elapsed(cx.remaining()) { cx.elapsed() } else { 0.0 })
+}
+
 macro_rules! atom {
     ($name:ident { $($confluent:tt)* }) => {
         #[atomic(inputs(input: [u64]), outputs(out: [u64], other: [u64]))]
@@ -31,18 +37,20 @@ macro_rules! atom {
 
             fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
                 // In the opposite order to the declaration, which is the one that counts.
-                let [first, second] = self.0.output(cx.elapsed());
+                let [first, second] = self.0.output(times(&self.0, cx).1);
                 out.other.extend(second);
                 out.out.extend(first);
             }
 
             fn internal(&mut self, cx: &mut Context<Self>) {
-                self.0.internal(cx.now(), cx.elapsed());
+                let (now, elapsed) = times(&self.0, cx);
+                self.0.internal(now, elapsed);
             }
 
             fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
                 let bag: Vec<_> = input.input.iter().map(|(index, value)| (index, *value)).collect();
-                let replans = self.0.external(cx.now(), cx.elapsed(), cx.remaining(), &bag);
+                let (now, elapsed) = times(&self.0, cx);
+                let replans = self.0.external(now, elapsed, cx.remaining(), &bag);
                 if replans { Schedule::Reset } else { Schedule::Keep }
             }
 
@@ -56,7 +64,7 @@ macro_rules! atom {
             }
 
             fn events(&self, all: &mut Vec<Vec<Event>>) {
-                all.push(self.0.events.clone());
+                all.push(self.0.history());
             }
         }
     };

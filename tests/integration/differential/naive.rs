@@ -1,6 +1,9 @@
 //! The abstract simulator of the formalism: a tree of coordinators, each with its own bags, that
 //! asks every child for its next time in every round.
 
+#[cfg(feature = "check")]
+pub mod brute_force;
+
 use super::brain::{Brain, Event, Message};
 use super::spec::{Change, Kind, Link, Spec};
 
@@ -12,6 +15,7 @@ struct Letter {
     message: Message,
 }
 
+#[derive(Clone)]
 enum Processor {
     Simulator {
         brain: Brain,
@@ -19,12 +23,16 @@ enum Processor {
         last: f64,
         next: f64,
         fires: bool,
+        /// Senders with a lower turn come first in a bag.
+        turn: usize,
     },
     Coordinator {
         kind: Option<Kind>,
         children: Vec<Processor>,
         links: Vec<Link>,
         bags: Vec<Vec<Letter>>,
+        /// Which of the imminent children fires, in place of the one that `kind` would choose.
+        pick: Option<usize>,
     },
 }
 
@@ -35,13 +43,14 @@ impl Processor {
             &Spec::Atom { seed, external_first, temper } => {
                 let brain = Brain::new(seed, temper);
                 let next = brain.time_advance();
-                Self::Simulator { brain, external_first, last: 0.0, next, fires: false }
+                Self::Simulator { brain, external_first, last: 0.0, next, fires: false, turn: 0 }
             }
             Spec::Net { kind, children, links } => Self::Coordinator {
                 kind: Some(*kind).filter(|&kind| classic || kind != Kind::Parallel),
                 children: children.iter().map(|child| Self::new(child, classic)).collect(),
                 links: links.clone(),
                 bags: vec![Vec::new(); children.len()],
+                pick: None,
             },
         }
     }
@@ -58,19 +67,19 @@ impl Processor {
     fn output(&mut self, now: f64, address: &[usize]) -> Vec<Letter> {
         let mut leaving = Vec::new();
         match self {
-            Self::Simulator { brain, last, fires, .. } => {
+            Self::Simulator { brain, last, fires, turn, .. } => {
                 *fires = true;
                 for (port, messages) in brain.output(now - *last).into_iter().enumerate() {
                     for (order, message) in messages.into_iter().enumerate() {
                         leaving.push(Letter {
-                            rank: (address.to_vec(), vec![port, order]),
+                            rank: ([&[*turn], address].concat(), vec![port, order]),
                             port,
                             message,
                         });
                     }
                 }
             }
-            Self::Coordinator { kind, children, links, bags } => {
+            Self::Coordinator { kind, children, links, bags, pick } => {
                 let mut firing: Vec<_> =
                     (0..children.len()).filter(|&c| children[c].next() == now).collect();
                 let priority = |&child: &usize| match children[child] {
@@ -80,6 +89,7 @@ impl Processor {
                 };
                 match kind {
                     None => {}
+                    Some(_) if let Some(pick) = *pick => firing = vec![firing[pick]],
                     Some(Kind::Parallel) => firing.truncate(1),
                     Some(Kind::Priority) => {
                         firing = firing.iter().copied().min_by_key(priority).into_iter().collect()
@@ -103,7 +113,7 @@ impl Processor {
                     child.transition(now, std::mem::take(bag));
                 }
             }
-            Self::Simulator { brain, external_first, last, next, fires } => {
+            Self::Simulator { brain, external_first, last, next, fires, .. } => {
                 let bag = in_order(&mut input);
                 let (fires, has_input) = (std::mem::take(fires), !bag.is_empty());
                 if fires && has_input && *external_first {
@@ -128,7 +138,7 @@ impl Processor {
 
     fn events(self, all: &mut Vec<Vec<Event>>) {
         match self {
-            Self::Simulator { brain, .. } => all.push(brain.events),
+            Self::Simulator { brain, .. } => all.push(brain.history()),
             Self::Coordinator { children, .. } => {
                 children.into_iter().for_each(|child| child.events(all))
             }
