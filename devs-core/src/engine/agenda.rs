@@ -75,6 +75,7 @@ impl Agenda {
     }
 
     /// The planned instant of an atomic, between rounds.
+    #[inline]
     pub(crate) fn planned(&self, id: usize, now: u64) -> u64 {
         if self.waiting.contains(id) {
             now

@@ -10,7 +10,7 @@ use devs_core::{Error, Message, Model, Observer, Simulator, Snapshot, Time, Tran
 
 use super::grains;
 use super::graph::{IDLE, Path};
-use super::orders::Choice;
+use super::orders::{Choice, Choices};
 use super::search::Found;
 use super::subject::Subject;
 use crate::report::Report;
@@ -31,15 +31,18 @@ pub(super) enum Ending {
     Repeats(usize, u64),
 }
 
-/// The rounds of a run, each with its time in grains.
+/// The rounds of a run, each as its time in grains and the label of its choice.
 pub(super) struct Itinerary {
-    rounds: Vec<(u64, Choice)>,
+    rounds: Vec<(u64, u32)>,
+    choices: Choices,
     ending: Ending,
 }
 
 impl Itinerary {
     pub(super) fn new(found: &Found, path: &Path, mut ending: Ending) -> Self {
         let (mut rounds, mut now, mut entry) = (Vec::new(), 0_u64, None);
+        let mut choices = Choices::default();
+        let mut own = |label| choices.label(found.choices.get(label));
         for (at, pair) in path.states.windows(2).enumerate() {
             if path.cycle == Some(at) {
                 entry = Some((rounds.len(), now));
@@ -47,19 +50,24 @@ impl Itinerary {
             now = now.saturating_add(found.graph.wait(pair[0]));
             match found.graph.label(pair[0], pair[1]) {
                 IDLE => {}
-                label => rounds.push((now, found.choices[label as usize].clone())),
+                label => rounds.push((now, own(label))),
             }
         }
         if let Some((round, since)) = entry {
             ending = Ending::Repeats(round, now - since);
-        } else if let (Ending::Fails, Some((source, choice))) = (ending, &found.failure) {
-            rounds.push((now.saturating_add(found.graph.wait(*source)), choice.clone()));
+        } else if let (Ending::Fails, Some((source, label))) = (ending, found.failure) {
+            rounds.push((now.saturating_add(found.graph.wait(source)), own(label)));
         }
-        Self { rounds, ending }
+        Self { rounds, choices, ending }
+    }
+
+    fn iter<T: Time>(&self) -> impl Iterator<Item = (T, &Choice)> {
+        self.rounds.iter().map(|&(time, label)| (grains::time(time), self.choices.get(label)))
     }
 }
 
-/// A run that refutes a claim, in the fewest rounds, and of those in the least time.
+/// A run that refutes a claim, in the fewest rounds, then in the least time, then with the
+/// fewest inputs.
 ///
 /// `Display` writes it round by round. One that goes on for ever is a shortest way into a cycle, and
 /// then the shortest turn of it. If a limit stopped the search, it is the shortest among the states
@@ -150,9 +158,9 @@ impl<M: Model + Clone> Counterexample<M> {
     ) -> (usize, Option<String>) {
         // It does nothing but use up a stop from `init`, which would interrupt the first round.
         let _ = simulator.inject(M::Time::ZERO, |_| {});
-        for (made, (time, choice)) in self.itinerary.rounds.iter().enumerate() {
+        for (made, (time, choice)) in self.itinerary.iter().enumerate() {
             let round = || -> Result<(), Error> {
-                simulator.inject(grains::time(*time), |ports| self.subject.send(choice, ports))?;
+                simulator.inject(time, |ports| self.subject.send(choice, ports))?;
                 choice.write(steer(simulator));
                 simulator.step().map(drop)
             };
@@ -190,8 +198,9 @@ impl<M: Model + Clone> fmt::Display for Counterexample<M> {
         // A round that panics is never ended.
         let unfinished = narrator.take();
         let texts = narrator.rounds.iter().chain([&unfinished]);
-        for (at, ((time, choice), text)) in self.itinerary.rounds.iter().zip(texts).enumerate() {
-            write!(f, "\nround {} at {}", at + 1, grains::time::<M::Time>(*time))?;
+        for (at, ((time, choice), text)) in self.itinerary.iter::<M::Time>().zip(texts).enumerate()
+        {
+            write!(f, "\nround {} at {time}", at + 1)?;
             if let Some(input) = choice.input {
                 write!(f, ", with the input `{}`", printable(&self.subject.inputs[input].0))?;
             }

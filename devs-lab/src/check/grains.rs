@@ -3,7 +3,7 @@
 //! A grain is a nanosecond of `ExactTime`, or 1/1024 of an `f64` unit. Multiples of the latter add
 //! without rounding until the clock is at 2⁴³.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 use devs_core::{ExactTime, Time};
 
@@ -12,9 +12,15 @@ pub(super) const NEVER: u64 = u64::MAX;
 
 const PER_UNIT: f64 = 1024.0;
 
+#[inline]
+fn is_exact<T: Time>() -> bool {
+    TypeId::of::<T>() == TypeId::of::<ExactTime>()
+}
+
 /// Finite times are below this, so that two of them add without loss in either type.
+#[inline]
 pub(super) fn ceiling<T: Time>() -> u64 {
-    if (&T::ZERO as &dyn Any).is::<ExactTime>() { 1 << 62 } else { 1 << 52 }
+    if is_exact::<T>() { 1 << 62 } else { 1 << 52 }
 }
 
 /// `None` unless it is infinity, or a whole number of grains below the ceiling.
@@ -25,7 +31,8 @@ pub(super) fn count<T: Time>(time: T) -> Option<u64> {
         Some(exact) => exact.as_nanos()?,
         None => {
             let scaled = time.to_f64() * PER_UNIT;
-            Some(scaled as u64).filter(|&whole| whole as f64 == scaled)?
+            // Through `i64`, which the processor converts in one step.
+            Some(scaled as i64).filter(|&whole| whole as f64 == scaled)? as u64
         }
     };
     (grains < ceiling::<T>()).then_some(grains)
@@ -33,11 +40,10 @@ pub(super) fn count<T: Time>(time: T) -> Option<u64> {
 
 #[inline]
 pub(super) fn time<T: Time>(grains: u64) -> T {
-    if grains == NEVER {
-        return T::INFINITY;
-    }
-    match (&ExactTime::from_nanos(grains) as &dyn Any).downcast_ref() {
-        Some(&exact) => exact,
-        None => T::from_f64(grains as f64 / PER_UNIT).expect("it is not negative"),
+    let same = |time: &dyn Any| *time.downcast_ref().expect("there are two time types");
+    match grains {
+        NEVER => T::INFINITY,
+        _ if is_exact::<T>() => same(&ExactTime::from_nanos(grains)),
+        _ => same(&(grains.min(i64::MAX as u64) as i64 as f64 / PER_UNIT)),
     }
 }

@@ -13,7 +13,7 @@ pub(super) const IDLE: u32 = u32::MAX;
 
 pub(super) type Test<'a> = &'a dyn Fn(usize) -> bool;
 
-/// Nodes hold waits, and edges the number of their choice.
+/// Nodes hold waits, and edges the label of their choice.
 #[derive(Default)]
 pub(super) struct Graph(DiGraph<u64, u32>);
 
@@ -50,9 +50,11 @@ impl Graph {
         self.0[self.0.find_edge(node(from), node(to)).expect("a path follows edges")]
     }
 
-    /// Rounds count first, and then time.
+    /// Rounds count first, then time, and then inputs.
     fn length(&self, edge: EdgeReference<'_, u32>) -> u128 {
-        u128::from(*edge.weight() != IDLE) << 96 | u128::from(self.0[edge.source()])
+        let (is_round, is_odd) = (*edge.weight() != IDLE, edge.weight() % 2 == 1);
+        let wait = u128::from(self.0[edge.source()]);
+        u128::from(is_round) << 96 | wait << 32 | u128::from(is_round && is_odd)
     }
 
     /// A shortest run to a `goal`.

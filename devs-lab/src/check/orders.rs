@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use devs_core::__private::check::Delivery;
+use devs_core::__private::check::{Delivery, Script};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 /// The most rounds that are tried from one state.
 pub(super) const MAX_ROUNDS: u64 = 10_000_000;
@@ -11,9 +13,38 @@ pub(super) const MAX_ROUNDS: u64 = 10_000_000;
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Choice {
     pub(super) input: Option<usize>,
-    /// As in a [`Script`](devs_core::__private::check::Script).
+    /// As in a [`Script`].
     pub(super) picks: Vec<usize>,
     pub(super) senders: Vec<usize>,
+}
+
+impl Choice {
+    #[inline]
+    pub(super) fn write(&self, script: &mut Script) {
+        script.picks.clear();
+        script.senders.clear();
+        script.widths.clear();
+        // One by one: a call of `memcpy` costs more than these few.
+        self.picks.iter().for_each(|&pick| script.picks.push(pick));
+        self.senders.iter().for_each(|&sender| script.senders.push(sender));
+    }
+}
+
+/// The distinct choices of a search, which are few. An edge holds a *label* in place of one.
+#[derive(Default)]
+pub(super) struct Choices(IndexSet<Choice, FxBuildHasher>);
+
+impl Choices {
+    /// It is odd for a round with input.
+    pub(super) fn label(&mut self, choice: &Choice) -> u32 {
+        let known = self.0.get_index_of(choice);
+        let number = known.unwrap_or_else(|| self.0.insert_full(choice.clone()).0);
+        2 * number as u32 + u32::from(choice.input.is_some())
+    }
+
+    pub(super) fn get(&self, label: u32) -> &Choice {
+        &self.0[label as usize / 2]
+    }
 }
 
 /// Counts `picks` on by one, given how many candidates each *Select* had. A later *Select* may

@@ -8,12 +8,9 @@
 use std::mem;
 use std::ops::ControlFlow;
 
-use foldhash::fast::FixedState;
-use indexmap::IndexSet;
-
 use super::grains::NEVER;
 use super::graph::{Graph, IDLE};
-use super::orders::{Choice, MAX_ROUNDS, Rivals, next_picks};
+use super::orders::{Choice, Choices, MAX_ROUNDS, Rivals, next_picks};
 use super::states::{MODEL, REMAINING, States, TO_TICK};
 use super::subject::{Machine, inexact};
 use super::watch::{Bounds, Watch};
@@ -26,11 +23,10 @@ const REPEATED: u64 = 256;
 pub(super) struct Found {
     pub(super) states: States,
     pub(super) graph: Graph,
-    /// By the numbers on the edges.
-    pub(super) choices: IndexSet<Choice, FixedState>,
+    pub(super) choices: Choices,
     pub(super) limit: Option<Limit>,
-    /// The state from which a round fails, and that round.
-    pub(super) failure: Option<(usize, Choice)>,
+    /// The state from which a round fails, and that round's label.
+    pub(super) failure: Option<(usize, u32)>,
     /// An atomic whose elapsed time is tracked while it is passive.
     pub(super) waiter: Option<String>,
 }
@@ -76,7 +72,7 @@ pub(super) fn run(
         let found = Found {
             states: States::new(machine.paths().len(), tracked.len()),
             graph: Graph::default(),
-            choices: IndexSet::default(),
+            choices: Choices::default(),
             limit: None,
             failure: None,
             waiter: tracked
@@ -248,7 +244,7 @@ impl Search<'_> {
         // A wrong elapsed time or clock may be why it failed, so these come first.
         self.check_reads()?;
         let Some(model) = model else {
-            self.found.failure = Some((self.source, choice.clone()));
+            self.found.failure = Some((self.source, self.found.choices.label(choice)));
             return Err(Halt::Limit(Limit::Failure));
         };
         self.after.clear();
@@ -304,10 +300,7 @@ impl Search<'_> {
             return Ok(());
         }
         let Found { graph, choices, states, .. } = &mut self.found;
-        let label = choice.map_or(IDLE, |choice| {
-            let known = choices.get_index_of(choice);
-            known.unwrap_or_else(|| choices.insert_full(choice.clone()).0) as u32
-        });
+        let label = choice.map_or(IDLE, |choice| choices.label(choice));
         graph.add_edge(self.source, target, label).ok_or(Halt::Limit(Limit::States(states.len())))
     }
 }

@@ -60,7 +60,7 @@ impl<M: Model + Clone + Eq> Space<M> {
 
     /// The claim that no round ends in an error, such as that of `cx.fail`, or in a panic.
     pub fn never_fails(&self) -> Verdict<M> {
-        let source = self.found.failure.as_ref().map(|&(source, _)| source);
+        let source = self.found.failure.map(|(source, _)| source);
         self.judge(self.found.graph.reach(&|state| Some(state) == source), Ending::Fails)
     }
 

@@ -2,8 +2,8 @@
 
 use std::hash::BuildHasher;
 
-use foldhash::fast::FixedState;
 use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::grains::NEVER;
 
@@ -16,24 +16,37 @@ pub(super) const REMAINING: usize = 2;
 pub(super) struct States {
     atomics: usize,
     width: usize,
+    len: usize,
     cells: Vec<u64>,
-    index: HashTable<u32>,
+    /// For each model, the first state that had it. Most have only one, and this spares them the
+    /// cache misses of the table.
+    firsts: Vec<u32>,
+    others: HashTable<u32>,
 }
 
 impl States {
     pub(super) fn new(atomics: usize, tracked: usize) -> Self {
         let width = REMAINING + atomics + tracked;
-        Self { atomics, width, cells: Vec::new(), index: HashTable::new() }
+        Self {
+            atomics,
+            width,
+            len: 0,
+            cells: Vec::new(),
+            firsts: Vec::new(),
+            others: HashTable::new(),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.cells.len() / self.width
+        self.len
     }
 
+    #[inline]
     pub(super) fn row(&self, state: usize) -> &[u64] {
         &self.cells[state * self.width..][..self.width]
     }
 
+    #[inline]
     pub(super) fn model(&self, state: usize) -> usize {
         self.row(state)[MODEL] as usize
     }
@@ -48,22 +61,29 @@ impl States {
     }
 
     /// The number of the state with this row. `None` if it is new, and there are `most` already.
+    /// Models are numbered in the order in which they turn up.
     pub(super) fn intern(&mut self, row: &[u64], most: usize) -> Option<usize> {
-        let hash = |row: &[u64]| FixedState::default().hash_one(row);
-        let (own, count) = (hash(row), self.len());
-        let Self { cells, index, width, .. } = self;
+        let Self { cells, firsts, others, width, len, .. } = self;
         let row_of = |&state: &u32| &cells[state as usize * *width..][..*width];
-        if let Some(&known) = index.find(own, |state| row_of(state) == row) {
-            return Some(known as usize);
+        let new = (*len < most).then_some(*len as u32);
+        match firsts.get(row[MODEL] as usize) {
+            None => firsts.push(new?),
+            Some(first) if row_of(first) == row => return Some(*first as usize),
+            Some(_) => {
+                let hash = FxBuildHasher.hash_one(row);
+                if let Some(&known) = others.find(hash, |state| row_of(state) == row) {
+                    return Some(known as usize);
+                }
+                others.insert_unique(hash, new?, |state| FxBuildHasher.hash_one(row_of(state)));
+            }
         }
-        (count < most).then_some(())?;
-        index.insert_unique(own, count as u32, |state| hash(row_of(state)));
         cells.extend_from_slice(row);
-        Some(count)
+        *len += 1;
+        Some(*len - 1)
     }
 
     /// Frees what only `intern` needs.
     pub(super) fn close(&mut self) {
-        self.index = HashTable::new();
+        (self.firsts, self.others) = Default::default();
     }
 }

@@ -3,10 +3,10 @@
 use std::hash::Hash;
 use std::rc::Rc;
 
-use devs_core::__private::check::{Explorer, Hidden, Notes, Script};
+use devs_core::__private::check::{Explorer, Hidden, Notes};
 use devs_core::{Builder, HasPorts, Model, Simulator};
-use foldhash::fast::FixedState;
 use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use super::orders::Choice;
 use super::{CheckError, grains};
@@ -15,7 +15,7 @@ use crate::study::panics;
 type Input<M> = (String, Rc<dyn Fn(&mut <M as HasPorts>::Inputs)>);
 
 /// Every distinct value of the model, by number. The first is the one after `init`.
-pub(super) type Models<M> = IndexSet<M, FixedState>;
+pub(super) type Models<M> = IndexSet<M, FxBuildHasher>;
 
 pub(super) struct Subject<M: Model> {
     /// Before `init`.
@@ -35,14 +35,6 @@ impl<M: Model + Clone> Subject<M> {
         if let Some(input) = choice.input {
             self.inputs[input].1(ports);
         }
-    }
-}
-
-impl Choice {
-    pub(super) fn write(&self, script: &mut Script) {
-        script.picks.clone_from(&self.picks);
-        script.senders.clone_from(&self.senders);
-        script.widths.clear();
     }
 }
 

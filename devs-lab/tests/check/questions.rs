@@ -92,6 +92,15 @@ fn ticks_that_bring_nothing_do_not_make_a_run_longer() {
 }
 
 #[test]
+fn a_counterexample_has_no_input_that_it_can_do_without() {
+    let dial = Dial::new(|_| 1.0, |at, _| (at + 1) % 4);
+    let space = dial.poked(&[0], |_, _, _| None).explore().unwrap();
+    for at in 1..4 {
+        assert!(!space.never(is(at)).to_string().contains("poke"));
+    }
+}
+
+#[test]
 fn a_cycle_that_avoids_the_condition_refutes_that_it_always_comes_again() {
     let space = Dial::new(|_| 2.0, |at, _| if at == 4 { 2 } else { at + 1 }).explore();
     assert!(space.always_again(is(3)).is_proved());
