@@ -47,6 +47,7 @@ mod neighbourhood;
 mod pending;
 mod rule;
 mod wiring;
+mod woken;
 
 pub use grid::Grid;
 pub use kind::{DelayType, Kind, Node};

@@ -6,7 +6,6 @@
 
 use alloc::string::String;
 use alloc::sync::Arc;
-use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::mem;
@@ -17,6 +16,8 @@ use devs_core::prelude::*;
 use super::build::{Structure, number_of};
 use super::pending::Pending;
 use super::rule::{Arrival, CellView, Dice, Rule};
+use super::wiring::Crier;
+use super::woken::Woken;
 
 /// A Cell-DEVS model: a [grid](Self::grid) or a [graph](Self::graph) of cells.
 ///
@@ -46,7 +47,7 @@ pub struct Cells<R: Rule> {
     pub(super) has_started: bool,
     pub(super) dice: Dice,
     pub(super) changes: u64,
-    /// By the last transition, in no order.
+    /// By the last transition, in rising order.
     pub(super) changed: Vec<u32>,
     woken: Woken,
 }
@@ -61,29 +62,6 @@ pub struct Published<S> {
     pub state: S,
 }
 
-/// The cells whose rule is to run in this round, each once.
-#[derive(Clone)]
-struct Woken {
-    /// Longer than there are cells, so that one can be written before it is known to be new.
-    list: Vec<u32>,
-    count: usize,
-    is_listed: Vec<bool>,
-}
-
-impl Woken {
-    /// Without a branch, which could not be predicted.
-    #[inline(always)]
-    fn extend(&mut self, cells: impl Iterator<Item = u32>) {
-        let (list, is_listed, mut count) =
-            (&mut self.list[..], &mut self.is_listed[..], self.count);
-        for cell in cells {
-            list[count] = cell;
-            count += usize::from(!mem::replace(&mut is_listed[cell as usize], true));
-        }
-        self.count = count;
-    }
-}
-
 impl<R: Rule> Cells<R> {
     pub(super) fn new(structure: impl Into<Arc<Structure<R>>>, states: Vec<R::State>) -> Self {
         let count = states.len();
@@ -96,7 +74,7 @@ impl<R: Rule> Cells<R> {
             dice: Dice::default(),
             changes: 0,
             changed: Vec::new(),
-            woken: Woken { list: vec![0; count + 1], count: 0, is_listed: vec![false; count] },
+            woken: Woken::new(count),
         }
     }
 
@@ -136,12 +114,15 @@ impl<R: Rule> Cells<R> {
         let (wiring, published) = (&structure.wiring, &mut published[..]);
         if !mem::replace(&mut self.has_started, true) {
             let cells = 0..published.len() as u32;
-            woken.extend(cells.filter(|&cell| !wiring.site(cell).links().is_empty()));
+            let hearing = cells.filter(|&cell| !wiring.site(cell).links().is_empty());
+            hearing.for_each(|cell| woken.add((cell, 1)));
         } else if pending.next_time() <= now {
+            let mut crier = Crier::new(wiring, woken);
             pending.take_soonest(|cell, state| {
                 published[cell as usize].clone_from(state);
-                woken.extend(wiring.listeners(cell));
+                crier.announce(cell);
             });
+            crier.flush();
         }
     }
 
@@ -164,7 +145,7 @@ impl<R: Rule> Cells<R> {
             );
         }
         arrivals.sort_by_key(|arrival| arrival.0);
-        self.woken.extend(arrivals.iter().map(|arrival| arrival.0));
+        arrivals.iter().for_each(|arrival| self.woken.add((arrival.0, 1)));
         self.run_rules(&arrivals, cx);
     }
 
@@ -178,10 +159,20 @@ impl<R: Rule> Cells<R> {
         let mut usual = (R::Time::ZERO, now);
         let mut bad_delay: Option<(u32, R::Time)> = None;
         changed.clear();
-        for &number in &woken.list[..mem::take(&mut woken.count)] {
-            woken.is_listed[number as usize] = false;
-            let (site, state) = (wiring.site(number), &mut states[number as usize]);
-            let ((rule, delay_type), links) = (&rules[site.kind as usize], &links[site.links()]);
+        if states.is_empty() {
+            return;
+        }
+        let look_up = |cell| {
+            let site = wiring.site(cell);
+            (wiring.site_number(cell), &rules[site.kind as usize], &links[site.links()])
+        };
+        let mut like_the_last = look_up(0);
+        woken.drain(|number| {
+            if wiring.site_number(number) != like_the_last.0 {
+                like_the_last = look_up(number);
+            }
+            let ((_, (rule, delay_type), links), state) =
+                (like_the_last, &mut states[number as usize]);
             let mut cell = CellView {
                 number,
                 state,
@@ -198,9 +189,8 @@ impl<R: Rule> Cells<R> {
                 let delay = rule.delay(&next, &mut cell);
                 if delay != usual.0 {
                     let Some(due) = after(now, delay) else {
-                        bad_delay =
-                            bad_delay.filter(|bad| bad.0 < number).or(Some((number, delay)));
-                        continue;
+                        bad_delay.get_or_insert((number, delay));
+                        return;
                     };
                     usual = (delay, due);
                 }
@@ -208,7 +198,7 @@ impl<R: Rule> Cells<R> {
                 changed.push(number);
             }
             *state = next;
-        }
+        });
         self.changes += changed.len() as u64;
         if let Some((cell, delay)) = bad_delay {
             let flaw = if delay >= R::Time::ZERO { "past the last time" } else { "no duration" };
@@ -300,9 +290,7 @@ impl<R: Rule> Interior for Cells<R> {
     }
 
     fn changed(&self) -> Vec<usize> {
-        let mut changed: Vec<_> = self.changed.iter().map(|&cell| cell as usize).collect();
-        changed.sort_unstable();
-        changed
+        self.changed.iter().map(|&cell| cell as usize).collect()
     }
 }
 

@@ -11,6 +11,7 @@ use core::ops::Range;
 use super::Grid;
 use super::grid::CHECK;
 use super::neighbourhood::{Link, Stencil};
+use super::woken::{Span, Woken};
 use crate::ParameterError;
 
 /// Building visits each link.
@@ -42,15 +43,23 @@ impl Site {
 }
 
 impl Wiring {
+    /// The same for cells that share a site.
     #[inline(always)]
-    pub(super) fn site(&self, cell: u32) -> &Site {
-        &self.sites[self.site_of[cell as usize] as usize]
+    pub(super) fn site_number(&self, cell: u32) -> u32 {
+        self.site_of[cell as usize]
     }
 
     #[inline(always)]
-    pub(super) fn listeners(&self, cell: u32) -> impl ExactSizeIterator<Item = u32> {
-        let Range { start, end } = self.site(cell).listeners;
-        self.listeners[start as usize..end as usize].iter().map(move |&far| cell.wrapping_add(far))
+    pub(super) fn site(&self, cell: u32) -> &Site {
+        &self.sites[self.site_number(cell) as usize]
+    }
+
+    /// Wakes those who hear any of `cells`, which share one site.
+    fn wake(&self, (first, bits): Span, woken: &mut Woken) {
+        let Range { start, end } = self.site(first).listeners;
+        for &far in &self.listeners[start as usize..end as usize] {
+            woken.add((first.wrapping_add(far), bits));
+        }
     }
 
     /// `heard` has the links of each cell, in rising order.
@@ -118,6 +127,39 @@ impl Wiring {
             listeners: starts.1..self.listeners.len() as u32,
         });
         self.sites.len() as u32 - 1
+    }
+}
+
+/// Wakes the listeners of cells that publish. Cells of one site that come one after another, as a
+/// front on a grid brings them, are taken together.
+pub(super) struct Crier<'a> {
+    wiring: &'a Wiring,
+    woken: &'a mut Woken,
+    site: u32,
+    waiting: Span,
+}
+
+impl<'a> Crier<'a> {
+    pub(super) fn new(wiring: &'a Wiring, woken: &'a mut Woken) -> Self {
+        Self { wiring, woken, site: u32::MAX, waiting: (0, 0) }
+    }
+
+    #[inline(always)]
+    pub(super) fn announce(&mut self, cell: u32) {
+        let (site, far) = (self.wiring.site_number(cell), cell.wrapping_sub(self.waiting.0));
+        if site == self.site && far < u32::BITS {
+            self.waiting.1 |= 1 << far;
+        } else {
+            self.flush();
+            (self.site, self.waiting) = (site, (cell, 1));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn flush(&mut self) {
+        if self.waiting.1 != 0 {
+            self.wiring.wake(self.waiting, self.woken);
+        }
     }
 }
 
