@@ -28,10 +28,10 @@ pub(super) struct Film {
     /// The first has every pixel, and each other those that changed since the one before.
     frames: Vec<Frame>,
     texts: Texts,
-    /// The latest instant with a change, unless it has been counted.
-    instant: Option<f64>,
-    /// The time and the pixels of the frame that is being made.
-    open: (f64, BTreeMap<usize, String>),
+    /// The latest instant with a change, unless it has ended a frame.
+    latest: Option<f64>,
+    /// The pixels that have changed since the last frame, each with its cell.
+    changed: BTreeMap<usize, usize>,
 }
 
 struct Frame {
@@ -72,8 +72,8 @@ impl Film {
             every: 1,
             frames: Vec::new(),
             texts: Texts::default(),
-            instant: None,
-            open: (time, BTreeMap::new()),
+            latest: None,
+            changed: BTreeMap::new(),
         };
         let mut texts = Texts::default();
         let pixels = all.numbers().filter_map(|cell| {
@@ -98,41 +98,23 @@ impl Film {
         sampled(cell, self.size(), self.step)
     }
 
-    pub(super) fn note(&mut self, time: f64, changed: Elements<'_>, budget: usize) {
-        if self.instant.is_some_and(|instant| instant < time) {
-            self.instant = None;
-            self.instants += 1;
-            if self.instants.is_multiple_of(self.every) {
-                self.close_frame();
-                self.fit(budget);
-            }
+    /// Reads states only to end a frame, since writing them as text is most of the cost. The first
+    /// call of an instant finds them as the instant before left them.
+    pub(super) fn note(&mut self, time: f64, news: Elements<'_>, budget: usize) {
+        let is_due = self.instants.is_multiple_of(self.every) || time.is_infinite();
+        if let Some(latest) = self.latest.take_if(|latest| is_due && *latest < time) {
+            let pixels = mem::take(&mut self.changed).into_iter();
+            let text = |(pixel, cell)| (pixel, self.texts.number(&shortened(&news.text(cell))));
+            self.frames.push(Frame { time: latest, code: encode(pixels.map(text)) });
+            self.fit(budget);
         }
-        for cell in changed.numbers() {
-            (self.instant, self.open.0) = (Some(time), time);
-            if let Some(pixel) = self.pixel(cell) {
-                self.open.1.insert(pixel, changed.text(cell));
-            }
+        for cell in news.numbers() {
+            self.instants += usize::from(self.latest.replace(time) != Some(time));
+            self.changed.extend(self.pixel(cell).map(|pixel| (pixel, cell)));
         }
     }
 
-    /// Ends the film with the last states.
-    pub(super) fn finish(&mut self, budget: usize) {
-        let is_counted = self.instant.take().is_none();
-        self.instants += usize::from(!is_counted);
-        if !is_counted || !self.open.1.is_empty() {
-            self.close_frame();
-        }
-        self.fit(budget);
-    }
-
-    fn close_frame(&mut self) {
-        let pixels = mem::take(&mut self.open.1).into_iter();
-        let code =
-            encode(pixels.map(|(pixel, text)| (pixel, self.texts.number(&shortened(&text)))));
-        self.frames.push(Frame { time: self.open.0, code });
-    }
-
-    /// Needs the open frame to be empty.
+    /// Pixels get other numbers, so this is for when a frame has just ended, or the film.
     pub(super) fn fit(&mut self, budget: usize) {
         loop {
             let bytes: usize = self.frames.iter().map(|frame| frame.code.len() + 24).sum();

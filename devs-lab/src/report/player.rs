@@ -47,9 +47,10 @@ impl Players {
         }
     }
 
+    /// A film that came before the others may have more than its share.
     pub(super) fn finish(&mut self) {
         let budget = self.budget();
-        self.films.values_mut().for_each(|(_, film)| film.finish(budget));
+        self.films.values_mut().for_each(|(_, film)| film.fit(budget));
     }
 
     fn budget(&self) -> usize {

@@ -8,20 +8,31 @@ use devs_core::interior::{Interior, Layout};
 
 use super::recorder::text_of;
 
-/// All elements of an interior, or those that have just changed.
+/// An interior, and those of its elements that are news.
 #[derive(Clone, Copy)]
 pub(crate) struct Elements<'a> {
     interior: &'a dyn Interior,
-    is_all: bool,
+    news: News,
+}
+
+#[derive(Clone, Copy)]
+enum News {
+    All,
+    Changed,
+    Nothing,
 }
 
 impl<'a> Elements<'a> {
     pub(super) fn all(interior: &'a dyn Interior) -> Self {
-        Self { interior, is_all: true }
+        Self { interior, news: News::All }
     }
 
     pub(super) fn changed(interior: &'a dyn Interior) -> Self {
-        Self { interior, is_all: false }
+        Self { interior, news: News::Changed }
+    }
+
+    pub(super) fn none(interior: &'a dyn Interior) -> Self {
+        Self { interior, news: News::Nothing }
     }
 
     pub(crate) fn layout(self) -> &'a Layout {
@@ -30,9 +41,10 @@ impl<'a> Elements<'a> {
 
     /// In rising order.
     pub(crate) fn numbers(self) -> impl Iterator<Item = usize> {
-        let (all, changed) = match self.is_all {
-            true => (self.layout().count(), Vec::new()),
-            false => (0, self.interior.changed()),
+        let (all, changed) = match self.news {
+            News::All => (self.layout().count(), Vec::new()),
+            News::Changed => (0, self.interior.changed()),
+            News::Nothing => (0, Vec::new()),
         };
         (0..all).chain(changed)
     }

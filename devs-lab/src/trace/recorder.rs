@@ -80,8 +80,10 @@ impl<'a, T: Time> Tape<'a, T> {
         simulator.inspect(|model| self.remember(model));
         simulator.observer_mut().0 = Some(self);
         let result = run(&mut simulator);
-        let now = simulator.now();
-        simulator.observer_mut().0.take().map_or(Ok(()), |tape| tape.finish(now))?;
+        if let Some(mut tape) = simulator.observer_mut().0.take() {
+            simulator.inspect(|model| tape.look_inside(model, T::INFINITY, false));
+            tape.finish(simulator.now())?;
+        }
         Ok(result)
     }
 }
@@ -100,8 +102,10 @@ impl<T: Time> Tape<'static, T> {
             Some(ended @ (Err(_) | Ok(devs_core::Stop::Model))) => ended,
             _ => simulation.run_until(until),
         };
-        let tape = simulation.listener_mut::<Recorder<'static, T>>().0.take();
-        tape.map_or(Ok(()), |tape| tape.finish(simulation.now()))?;
+        if let Some(mut tape) = simulation.listener_mut::<Recorder<'static, T>>().0.take() {
+            simulation.inspect(&mut |model| tape.look_inside(model, T::INFINITY, false));
+            tape.finish(simulation.now())?;
+        }
         Ok(result.map(drop))
     }
 }
@@ -144,15 +148,18 @@ impl<T: Time> Tape<'_, T> {
         }
     }
 
-    /// Passes on what a transition changed in the model's interior.
-    fn look_inside(&mut self, model: &Snapshot<'_, T>) {
-        if let (Some(interior), Some(lane), Ok(())) =
-            (model.interior(), self.lane(model), &self.status)
-            && self.from <= model.now()
-            && model.now() <= self.to
+    /// Shows the sink the model's interior, if it has one. The first call with a `time` past the
+    /// window finds it as the window left it.
+    fn look_inside(&mut self, model: &Snapshot<'_, T>, time: T, is_after_transition: bool) {
+        if let (Some(interior), Some(lane), Ok(()), None) =
+            (model.interior(), self.lane(model), &self.status, &self.opening)
         {
-            let at = Self::at(&self.actors, lane, model);
-            self.status = self.sink.elements(at, Elements::changed(interior));
+            let time = if time <= self.to { time } else { T::INFINITY };
+            let news = match is_after_transition && time.is_finite() {
+                true => Elements::changed(interior),
+                false => Elements::none(interior),
+            };
+            self.status = self.sink.elements(At { lane, actor: &self.actors[lane], time }, news);
         }
     }
 
@@ -213,6 +220,7 @@ impl<T: Time> Observer<T> for Recorder<'_, T> {
                 tape.status = tape.sink.before(Tape::at(&tape.actors, lane, model), &tape.step);
             }
         }
+        self.0.iter_mut().for_each(|tape| tape.look_inside(model, model.now(), false));
     }
 
     fn after(&mut self, model: &Snapshot<'_, T>, _: Transition) {
@@ -225,7 +233,7 @@ impl<T: Time> Observer<T> for Recorder<'_, T> {
             let at = Tape::at(&tape.actors, lane, model);
             tape.status = tape.sink.after(at, &tape.step, &state_of(model));
         }
-        tape.look_inside(model);
+        tape.look_inside(model, model.now(), true);
         tape.step.inputs.clear();
     }
 

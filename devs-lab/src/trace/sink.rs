@@ -105,7 +105,8 @@ pub(crate) trait Sink<T> {
     fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()>;
 
     /// For an atomic with an interior: all its elements after `initial`, and those that changed
-    /// after each transition.
+    /// after each transition. So that a sink can read states only when it needs them, it also gets
+    /// the interior with no elements: before each transition, and at infinity when the window ends.
     fn elements(&mut self, _at: At<'_, T>, _elements: Elements<'_>) -> io::Result<()> {
         Ok(())
     }

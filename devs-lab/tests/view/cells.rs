@@ -123,6 +123,17 @@ fn the_report_stays_small_and_says_what_it_left_out() {
     assert!(caption(&html).contains("The cells of <code>Cells</code> are left out"));
 }
 
+#[test]
+fn a_film_ends_as_its_window_does() {
+    let film = |until, filter| {
+        let html = report(sea([9, 5], false), until, filter).to_html();
+        between(&html, r#"type="application/json">"#, "</script>")[0].to_owned()
+    };
+    let cut = film(99.0, Filter::new().window(0.0, 3.5));
+    assert!(cut.contains("at: 3.0") && !cut.contains("at: 4.0"), "{cut}");
+    assert_eq!(cut, film(3.0, Filter::new()));
+}
+
 /// Helpers for the first player of a page.
 const PLAYER: &str = r#"
     const [slider, picture] = [$(".player input"), $(".player canvas")];
