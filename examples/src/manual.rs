@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     Readme "README.md",
     Architecture "docs/architecture.md",
+    Cells "docs/cells.md",
     Console "docs/console.md",
     Data "docs/data.md",
     Dsl "docs/dsl.md",

@@ -3,9 +3,9 @@
 (() => {
   // From light to dark, so that it also reads in grey.
   const SCALE = [[255, 247, 214], [250, 190, 88], [224, 96, 60], [142, 36, 96], [38, 20, 74]];
-  const KINDS = [[233, 237, 242], [29, 78, 137], [230, 126, 34], [46, 139, 87], [192, 57, 43], [142, 110, 200],
-    [232, 208, 60], [90, 190, 215], [120, 80, 50], [227, 140, 190]];
-  const OTHER = [140, 146, 156];
+  const KINDS = [[233, 237, 242], [104, 146, 194], [240, 120, 20], [44, 48, 58], [46, 139, 87], [192, 57, 43],
+    [142, 110, 200], [232, 208, 60], [120, 80, 50], [227, 140, 190]];
+  const OTHER = [176, 176, 176];
   const [SIDE, WHOLE] = [600, "state"];
   const css = (colour) => `rgb(${colour.join(", ")})`;
   const brief = (number, digits) => String(Number(number.toPrecision(digits)));
