@@ -9,9 +9,9 @@ use crate::{Error, Model, Observer, Simulator};
 /// Sets up a [`Simulator`]; from [`Simulator::builder`].
 #[must_use = "call `build` to get the simulator"]
 pub struct Builder<M, O = ()> {
-    model: M,
-    observer: O,
-    settings: Settings,
+    pub(crate) model: M,
+    pub(crate) observer: O,
+    pub(crate) settings: Settings,
 }
 
 impl<M: Model> Builder<M> {
@@ -23,13 +23,13 @@ impl<M: Model> Builder<M> {
 impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
     /// The seed of every random [`Stream`](crate::Stream). Zero by default.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.settings.seed = seed;
+        self.settings.seed = Some(seed);
         self
     }
 
     /// Which of the seed's independent replications this run is. Zero by default.
     pub fn replication(mut self, replication: u64) -> Self {
-        self.settings.replication = replication;
+        self.settings.replication = Some(replication);
         self
     }
 
@@ -62,6 +62,13 @@ impl<M: Model, O: Observer<M::Time>> Builder<M, O> {
     /// Ten million by default.
     pub fn max_messages(mut self, limit: usize) -> Self {
         self.settings.max_messages = limit.max(1);
+        self
+    }
+
+    /// The most members of all [populations](crate::Population) together before the run ends with
+    /// [`ErrorKind::SizeLimit`](crate::ErrorKind::SizeLimit). Ten million by default.
+    pub fn max_members(mut self, limit: usize) -> Self {
+        self.settings.max_members = limit;
         self
     }
 

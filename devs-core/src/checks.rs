@@ -8,7 +8,7 @@ mod text;
 
 use core::marker::PhantomData;
 
-use crate::engine::tree::component::{Collection, Component, Single};
+use crate::engine::tree::component::{Changing, Collection, Component, Single};
 use crate::{Candidate, IndexedBag};
 
 /// What a coupling's target takes, and what the coupling gives it. As the argument of a check,
@@ -140,12 +140,31 @@ pub trait IsCollection {}
 #[diagnostic::do_not_recommend]
 impl<C: Component<Shape: Is<Collection>>> IsCollection for C {}
 
+#[diagnostic::on_unimplemented(
+    message = "this component is an array or a `Vec`, `{Self}`, so the coupling must say which element",
+    label = "add `[i]` for one element, or `[..]` for every element",
+    note = "only a `Population` has the inputs `add` and `remove` of its own"
+)]
+pub trait IsWhole {}
+
+#[diagnostic::do_not_recommend]
+impl<C: Component<Shape: HasOwnPorts>> IsWhole for C {}
+
+pub trait HasOwnPorts {}
+
+impl HasOwnPorts for Single {}
+impl HasOwnPorts for Changing {}
+
 pub trait Is<T> {}
 
 impl<T> Is<T> for T {}
+impl Is<Collection> for Changing {}
 
 #[inline(always)]
 pub fn single<C: IsSingle>() {}
+
+#[inline(always)]
+pub fn whole<C: IsWhole>() {}
 
 #[inline(always)]
 pub fn collection<C: IsCollection>() {}

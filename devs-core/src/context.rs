@@ -32,6 +32,8 @@ pub(crate) struct Faults<T> {
     pub(crate) any: bool,
     /// From [`Context::stop`].
     pub(crate) stop: bool,
+    /// From [`Context::retire`].
+    pub(crate) retire: bool,
     /// From [`Context::fail`].
     pub(crate) reason: Option<Box<Cause>>,
     /// A time advance that cannot be made.
@@ -80,6 +82,13 @@ impl<M: HasPorts> Context<M> {
     #[inline(always)]
     pub fn stop(&mut self) {
         (self.faults.any, self.faults.stop) = (true, true);
+    }
+
+    /// Takes the nearest member of a [`Population`](crate::Population) that holds this atomic, or is
+    /// it, out of the model once this round is complete. Outside a population it is an error.
+    #[inline(always)]
+    pub fn retire(&mut self) {
+        (self.faults.any, self.faults.retire) = (true, true);
     }
 
     /// Ends the simulation, once this round is complete, with an [`Error`](crate::Error) that
@@ -135,6 +144,9 @@ pub trait Kept<M: HasPorts> {
     fn last(&self) -> M::Time;
     fn set_last(&mut self, now: M::Time);
 
+    fn stream(&self) -> Option<&Stream>;
+    fn stream_mut(&mut self) -> Option<&mut Stream>;
+
     /// The planned instant, if it is kept here too.
     fn planned(&self) -> Option<M::Time>;
 
@@ -170,6 +182,14 @@ impl<M: HasPorts<Stream = ()>> Kept<M> for LastTime<M::Time> {
         self.0 = now;
     }
 
+    fn stream(&self) -> Option<&Stream> {
+        None
+    }
+
+    fn stream_mut(&mut self) -> Option<&mut Stream> {
+        None
+    }
+
     fn planned(&self) -> Option<M::Time> {
         None
     }
@@ -202,6 +222,14 @@ impl<M: HasPorts> Kept<M> for Context<M> {
 
     fn set_last(&mut self, now: M::Time) {
         self.last = now;
+    }
+
+    fn stream(&self) -> Option<&Stream> {
+        self.stream.get()
+    }
+
+    fn stream_mut(&mut self) -> Option<&mut Stream> {
+        self.stream.get_mut()
     }
 
     fn planned(&self) -> Option<M::Time> {

@@ -49,6 +49,7 @@ pub struct ModelInfo {
     children: Vec<usize>,
     number: Option<usize>,
     is_classic: bool,
+    own_inputs: &'static [Port],
     inputs: &'static [Port],
     outputs: &'static [Port],
     couplings: Vec<Coupling>,
@@ -102,6 +103,14 @@ impl ModelInfo {
     #[must_use]
     pub fn number(&self) -> Option<usize> {
         self.number
+    }
+
+    /// Whether it is a [`Population`](crate::Population). It then has its members' type and ports, and
+    /// the present ones for children. Couplings end at it, whichever member they mean, and may also
+    /// name its own inputs `add` and `remove`.
+    #[must_use]
+    pub fn is_population(&self) -> bool {
+        !self.own_inputs.is_empty()
     }
 
     /// Whether it is a coupled model of which only one component fires a round.
@@ -237,6 +246,7 @@ impl fmt::Display for Description {
             let indent = "  ".repeat(model.depth);
             let class = match (model.number, model.is_classic) {
                 (Some(_), _) => "atomic",
+                _ if model.is_population() => "population",
                 (None, false) => "coupled",
                 (None, true) => "coupled, Classic",
             };
@@ -246,7 +256,9 @@ impl fmt::Display for Description {
                 }
                 None => writeln!(f, "{} ({class})", model.type_name())?,
             }
-            for (side, ports) in [("in ", model.inputs), ("out", model.outputs)] {
+            for (side, ports) in
+                [("in ", model.own_inputs), ("in ", model.inputs), ("out", model.outputs)]
+            {
                 ports.iter().try_for_each(|port| writeln!(f, "{indent}  {side} {port}"))?;
             }
             let mut couplings: Vec<_> = model.couplings.iter().collect();

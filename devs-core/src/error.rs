@@ -43,7 +43,8 @@ pub enum ErrorKind {
     RoundLimit,
     /// More messages in one bag than [`Builder::max_messages`](crate::Builder::max_messages).
     MessageLimit,
-    /// More levels than [`Builder::max_depth`](crate::Builder::max_depth), or 2³¹ atomics or more.
+    /// More levels than [`Builder::max_depth`](crate::Builder::max_depth), more members than
+    /// [`Builder::max_members`](crate::Builder::max_members), or 2³¹ atomics or more.
     SizeLimit,
     /// A coupling with an index out of range, from an element to itself, or made twice.
     BadCoupling,
@@ -51,6 +52,8 @@ pub enum ErrorKind {
     BadSelect,
     /// A model called [`Context::fail`](crate::Context::fail).
     Model,
+    /// An atomic outside every population called [`Context::retire`](crate::Context::retire).
+    NoMember,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -65,6 +68,8 @@ pub(crate) enum Cause {
     MessageLimit { port: &'static str, limit: usize },
     DepthLimit(usize),
     TooManyAtomics,
+    MemberLimit(usize),
+    NoMember,
     BadCoupling { text: &'static str, problem: String },
     BadSelect { chosen: usize, imminent: usize },
     Model(String),
@@ -88,6 +93,16 @@ impl Error {
         }))
     }
 
+    /// For an error in a new member, whose path starts at its number.
+    pub(crate) fn within(mut self, population: &str) -> Self {
+        self.0.path.insert_str(0, population);
+        self
+    }
+
+    pub(crate) fn is_too_deep(&self) -> bool {
+        matches!(self.0.cause, Cause::DepthLimit(_))
+    }
+
     pub(crate) fn involving(mut self, paths: Vec<String>) -> Self {
         self.0.others = paths;
         self
@@ -104,7 +119,10 @@ impl Error {
             Cause::UncoupledIndex { .. } | Cause::NoElement { .. } => ErrorKind::UncoupledIndex,
             Cause::RoundLimit(_) => ErrorKind::RoundLimit,
             Cause::MessageLimit { .. } => ErrorKind::MessageLimit,
-            Cause::DepthLimit(_) | Cause::TooManyAtomics => ErrorKind::SizeLimit,
+            Cause::DepthLimit(_) | Cause::TooManyAtomics | Cause::MemberLimit(_) => {
+                ErrorKind::SizeLimit
+            }
+            Cause::NoMember => ErrorKind::NoMember,
             Cause::BadCoupling { .. } => ErrorKind::BadCoupling,
             Cause::BadSelect { .. } => ErrorKind::BadSelect,
             Cause::Model(_) => ErrorKind::Model,
@@ -162,6 +180,14 @@ impl fmt::Display for Cause {
                 write!(f, "more than {limit} levels of nesting (the limit `max_depth`)")
             }
             Self::TooManyAtomics => f.write_str("more than 2147483647 atomic models"),
+            Self::MemberLimit(limit) => write!(
+                f,
+                "the populations would have more than {limit} members (the limit `max_members`)"
+            ),
+            Self::NoMember => f.write_str(
+                "it called `cx.retire()`, but only what is in a `Population` can leave; \
+                 to end its activity, return an infinite time advance",
+            ),
             Self::BadCoupling { text, problem } => write!(f, "in the coupling `{text}`, {problem}"),
             Self::BadSelect { chosen, imminent } => write!(
                 f,

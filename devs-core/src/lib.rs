@@ -94,9 +94,13 @@
 #![no_std]
 
 extern crate alloc;
+#[cfg(feature = "serde")]
+extern crate std;
 
 mod bag;
 mod builder;
+#[cfg(feature = "serde")]
+pub mod checkpoint;
 #[allow(missing_docs, reason = "only generated code sees these")]
 mod checks;
 mod context;
@@ -111,6 +115,7 @@ mod names;
 mod observer;
 #[allow(missing_docs, reason = "only generated code sees these")]
 mod optional;
+mod population;
 mod ports;
 mod probe;
 mod random;
@@ -130,6 +135,7 @@ pub use engine::walks::select::Candidate;
 pub use error::{Error, ErrorKind};
 pub use model::{Atomic, HasPorts, Model, Schedule};
 pub use observer::{Observer, Snapshot, Transition};
+pub use population::Population;
 pub use ports::{Message, Port, PortError, Ports};
 pub use probe::{Probe, Probed, ProbedOutputs};
 /// The version of `rand` whose traits [`Stream`] implements.
@@ -186,7 +192,7 @@ pub mod prelude {
 /// # Fields
 ///
 /// A component is a [`Model`] (which includes `Option<M>`, `Box<M>` and `Option<Box<Self>>`), or an
-/// array or a `Vec` of models. `#[param]` marks a field that is data. The model counts time as its
+/// array, a `Vec` or a [`Population`] of models. `#[param]` marks a field that is data. The model counts time as its
 /// components do; `#[time(Type)]` on the struct says it outright, for a model without components.
 ///
 /// # Couplings
@@ -199,6 +205,7 @@ pub mod prelude {
 /// | `a.x[..]` | as a source, every index; it carries `T` |
 /// | `a.x` | a whole indexed port; it carries `(usize, T)` |
 /// | `a.x[_] -> b[_].y;` | `_` is the same number at both ends, found for each message |
+/// | `… -> a.add;`, `… -> a.remove;` | to a population: the message is a new member, or the number of one that leaves |
 /// | `a.x like y -> …;` | from an output that `a` may lack; if it is there, it is declared as `y` is |
 /// | `… with f;` | `f(&message)` is what the targets get |
 /// | `… filter f;` | `f(&message)` returns an `Option` of it |

@@ -6,7 +6,7 @@ use crate::engine::tree::node::Node;
 use crate::interior::Interior;
 use crate::measure::Meter;
 use crate::random::StreamSlot;
-use crate::{Context, Ports, Time};
+use crate::{Context, Ports, Stream, Time};
 
 /// The ports and the time type of a model. The macros implement it; do not implement it by hand.
 #[diagnostic::on_unimplemented(
@@ -77,7 +77,8 @@ pub enum Schedule {
     note = "a coupled model is not atomic: put a probe on one of its components"
 )]
 pub trait Atomic: HasPorts {
-    /// Called once, at time zero, before the first `time_advance`.
+    /// Called once, before the first `time_advance`: at time zero, or when the model joins a
+    /// [`Population`](crate::Population) or comes with an [edit](crate::Simulator::edit).
     #[inline]
     fn init(&mut self, cx: &mut Context<Self>) {
         let _ = cx;
@@ -122,6 +123,13 @@ pub trait Atomic: HasPorts {
             return Schedule::Keep;
         }
         self.external(input, cx)
+    }
+
+    /// Called by [`Simulator::reseed`](crate::Simulator::reseed) with the model's new stream, if it is
+    /// `random`. A model that has seeded generators of its own from the old one seeds them again.
+    #[inline]
+    fn reseed(&mut self, stream: &mut Stream) {
+        let _ = stream;
     }
 
     /// Offers the model a [`Meter`] that is on, before `init`, if the simulator measures it. A

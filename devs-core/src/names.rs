@@ -1,10 +1,9 @@
 //! The text that names a model: its path and its type.
 
 use alloc::string::String;
-use core::fmt::Write;
 
 /// The path of the model that a walk is in, such as `frame.servers[3]`. Empty at the top.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Path(String);
 
 impl Path {
@@ -16,12 +15,29 @@ impl Path {
         }
         self.0.push_str(field);
         if let Some(element) = element {
-            // Writing to a `String` cannot fail.
-            let _ = write!(self.0, "[{element}]");
+            self.push_index(element);
         }
         mark
     }
 
+    pub(crate) fn of_member(population: &str, number: usize) -> Self {
+        let mut path = Self(population.into());
+        path.push_index(number);
+        path
+    }
+
+    /// By hand, since `write!` would be a third of the cost of a birth.
+    pub(crate) fn push_index(&mut self, mut index: usize) {
+        let (mut text, mut start) = ([b']'; 22], 21);
+        while index > 0 || start == 21 {
+            start -= 1;
+            (text[start], index) = (b'0' + (index % 10) as u8, index / 10);
+        }
+        text[start - 1] = b'[';
+        self.0.push_str(str::from_utf8(&text[start - 1..]).unwrap_or_default());
+    }
+
+    #[inline]
     pub(crate) fn leave(&mut self, mark: usize) {
         self.0.truncate(mark);
     }

@@ -1,10 +1,13 @@
 //! Watching a run without changing it.
 
+use alloc::string::String;
 use core::fmt::{self, Debug};
 use core::ops::ControlFlow;
 
+use crate::engine::walks::tour::Outline;
 use crate::interior::Interior;
-use crate::{Message, Time};
+use crate::names::short_type_name;
+use crate::{Message, Port, Time};
 
 /// Sees every message and transition of a run, and can stop it.
 ///
@@ -14,7 +17,8 @@ use crate::{Message, Time};
 /// fast as without an observer.
 ///
 /// A round calls `sent` for each message of each imminent model; then, for each model that makes
-/// a transition, `received` for each of its messages, `before` and `after`; then `end_round`.
+/// a transition, `received` for each of its messages, `before` and `after`; then `leave` and `start`
+/// for the members of populations that go and come; then `end_round`.
 /// Models come in depth-first declaration order, but senders with
 /// [random ties](crate::Builder::random_ties) in the order that was drawn.
 ///
@@ -55,8 +59,12 @@ pub trait Observer<T: Time> {
         Self::PRESENT
     }
 
-    /// The initial state of each atomic, once, when the simulator is built.
+    /// The first state of each atomic, once: when the simulator is built or restored, or when the
+    /// atomic joins it.
     fn start(&mut self, model: &Snapshot<'_, T>) {}
+
+    /// The last state of an atomic that leaves a population. One that an edit took away has none.
+    fn leave(&mut self, model: &Snapshot<'_, T>) {}
 
     /// A message that an atomic puts out, whether or not it reaches anybody.
     fn sent(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {}
@@ -84,6 +92,7 @@ impl<T: Time> Observer<T> for () {
 macro_rules! forward {
     ($this:ident, $($each:expr),+) => {
         forward!(@one $this, start(), $($each),+);
+        forward!(@one $this, leave(), $($each),+);
         forward!(@one $this, sent(message: &Message<'_>), $($each),+);
         forward!(@one $this, received(message: &Message<'_>), $($each),+);
         forward!(@one $this, before(kind: Transition), $($each),+);
@@ -169,6 +178,7 @@ impl fmt::Display for Transition {
 pub struct Snapshot<'a, T> {
     pub(crate) number: usize,
     pub(crate) path: &'a str,
+    pub(crate) outline: &'a Outline,
     pub(crate) state: Option<&'a dyn Debug>,
     pub(crate) interior: Option<&'a dyn Interior>,
     pub(crate) now: T,
@@ -177,7 +187,8 @@ pub struct Snapshot<'a, T> {
 }
 
 impl<'a, T: Time> Snapshot<'a, T> {
-    /// The atomic's position in depth-first declaration order, from zero.
+    /// The atomic's position in depth-first declaration order, from zero. While there is an
+    /// observer, it stays as it was at the start, and each atomic that joins gets the next unused one.
     pub fn number(&self) -> usize {
         self.number
     }
@@ -185,6 +196,21 @@ impl<'a, T: Time> Snapshot<'a, T> {
     /// Its path, such as `frame.generator`. A top-level atomic goes by the name of its type.
     pub fn path(&self) -> &'a str {
         self.path
+    }
+
+    /// Its type, without module paths. For people: compilers may word it differently.
+    pub fn type_name(&self) -> String {
+        short_type_name(self.outline.type_name)
+    }
+
+    /// Its inputs, in declaration order.
+    pub fn inputs(&self) -> &'static [Port] {
+        self.outline.inputs
+    }
+
+    /// Its outputs, in declaration order.
+    pub fn outputs(&self) -> &'static [Port] {
+        self.outline.outputs
     }
 
     /// Its state, where the struct is `Debug`. For a generic struct, that must follow from the

@@ -15,6 +15,7 @@ pub use devs_macros::coupled;
 pub use crate::bag::{RawBag, Spill};
 pub use crate::checks::{
     choose, collection, couple, couple_filter, couple_with, indexed, offer, single, translate,
+    whole,
 };
 pub use crate::engine::couplings::declared::{ComponentInfo, CouplingInfo, EndInfo, Pick, Select};
 pub use crate::engine::couplings::plan::Plan;
@@ -38,8 +39,38 @@ pub use crate::{Atomic, Bag, Candidate, HasPorts, IndexedBag, Model, Port, Trans
 
 pub mod facts {
     pub use crate::checks::facts::{
-        Facts, Gate, NoModel, Pass, Tagged, behaviour, component, port, time_tag,
+        Facts, Gate, NoModel, Pass, Tagged, behaviour, command, component, port, time_tag,
     };
+}
+
+#[cfg(feature = "serde")]
+pub mod saving {
+    pub use alloc::vec::Vec;
+
+    pub use serde::Serialize;
+    pub use serde::de::DeserializeOwned;
+
+    pub use crate::checkpoint::Error;
+    pub use crate::checkpoint::messages::{Codecs, NoCodec, SavedPorts, decode, encode};
+    pub use crate::engine::tree::wiring::CodecOf;
+}
+
+pub use crate::__if_serde as if_serde;
+
+/// Keeps generated code that only checkpoints need.
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_serde {
+    ($($code:tt)*) => { $($code)* };
+}
+
+/// Drops generated code that only checkpoints need.
+#[cfg(not(feature = "serde"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_serde {
+    ($($code:tt)*) => {};
 }
 
 pub mod check {
@@ -51,6 +82,7 @@ pub mod check {
 }
 
 pub type ElementOf<C> = <C as Component>::Element;
+pub type WholeOf<C> = <C as Component>::Whole;
 
 /// Lets a macro put a type under a span of its choice.
 pub type Same<T> = T;

@@ -92,6 +92,7 @@ pub trait Probe<M: Atomic> {
 /// # Ok::<(), devs_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Probed<M, P> {
     model: M,
     probe: P,

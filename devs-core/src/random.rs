@@ -16,6 +16,7 @@ use crate::{Context, HasPorts};
 /// SplitMix64 started at `x`, and `fnv` is 64-bit FNV-1a of the path's UTF-8. The path of a
 /// top-level atomic is empty here.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Stream(Xoshiro256PlusPlus);
 
 impl Stream {
@@ -23,18 +24,39 @@ impl Stream {
     /// Use it for numbers drawn outside the simulator, such as a random topology.
     #[must_use]
     pub fn new(seed: u64, replication: u64, path: &str) -> Self {
-        let key = mix(mix(mix(seed) ^ replication) ^ fnv1a(path));
+        Seed::new(seed, replication).stream(fnv1a(path))
+    }
+}
+
+/// What all the streams of one run follow from.
+#[derive(Clone, Copy)]
+pub(crate) struct Seed(pub(crate) u64);
+
+impl Seed {
+    pub(crate) fn new(seed: u64, replication: u64) -> Self {
+        Self(mix(mix(seed) ^ replication))
+    }
+
+    /// Unlike any earlier one, whatever `branch` is.
+    pub(crate) fn branch(self, branch: u64) -> Self {
+        Self(mix(mix(self.0 ^ fnv1a("a branch")) ^ branch))
+    }
+
+    #[inline]
+    pub(crate) fn stream(self, path_hash: u64) -> Stream {
+        let key = mix(self.0 ^ path_hash);
         // Spelled out, so that no change in a dependency's seeding can change our numbers.
         let mut state = [0; 32];
         for (step, word) in (0..).zip(state.chunks_exact_mut(8)) {
             word.copy_from_slice(&mix(key.wrapping_add(GAMMA.wrapping_mul(step))).to_le_bytes());
         }
-        Self(Xoshiro256PlusPlus::from_seed(state))
+        Stream(Xoshiro256PlusPlus::from_seed(state))
     }
 }
 
 const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
+#[inline]
 fn mix(state: u64) -> u64 {
     let z = state.wrapping_add(GAMMA);
     let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -42,8 +64,16 @@ fn mix(state: u64) -> u64 {
     z ^ (z >> 31)
 }
 
+pub(crate) const EMPTY_HASH: u64 = 0xcbf2_9ce4_8422_2325;
+
 pub(crate) const fn fnv1a(text: &str) -> u64 {
-    let (mut hash, mut at) = (0xcbf2_9ce4_8422_2325_u64, 0);
+    extend_hash(EMPTY_HASH, text)
+}
+
+/// The hash of a text that goes on with `text`.
+#[inline]
+pub(crate) const fn extend_hash(mut hash: u64, text: &str) -> u64 {
+    let mut at = 0;
     while at < text.len() {
         hash = (hash ^ text.as_bytes()[at] as u64).wrapping_mul(0x100_0000_01b3);
         at += 1;
@@ -77,7 +107,9 @@ pub trait StreamSlot: Clone + Default {
 
     const IS_RANDOM: bool;
 
-    fn seeded(seed: u64, replication: u64, path: &str) -> Self;
+    fn seeded(stream: impl FnOnce() -> Stream) -> Self;
+    fn get(&self) -> Option<&Stream>;
+    fn get_mut(&mut self) -> Option<&mut Stream>;
 }
 
 impl StreamSlot for () {
@@ -89,7 +121,15 @@ impl StreamSlot for () {
 
     const IS_RANDOM: bool = false;
 
-    fn seeded(_: u64, _: u64, _: &str) {}
+    fn seeded(_: impl FnOnce() -> Stream) {}
+
+    fn get(&self) -> Option<&Stream> {
+        None
+    }
+
+    fn get_mut(&mut self) -> Option<&mut Stream> {
+        None
+    }
 }
 
 /// The stream of an atomic that is `random`.
@@ -110,8 +150,17 @@ impl StreamSlot for OwnStream {
 
     const IS_RANDOM: bool = true;
 
-    fn seeded(seed: u64, replication: u64, path: &str) -> Self {
-        Self(Stream::new(seed, replication, path))
+    #[inline]
+    fn seeded(stream: impl FnOnce() -> Stream) -> Self {
+        Self(stream())
+    }
+
+    fn get(&self) -> Option<&Stream> {
+        Some(&self.0)
+    }
+
+    fn get_mut(&mut self) -> Option<&mut Stream> {
+        Some(&mut self.0)
     }
 }
 

@@ -1,22 +1,20 @@
 //! Running a model.
 
+mod edit;
 #[cfg(feature = "check")]
 #[allow(missing_docs, reason = "only the checker sees these")]
 pub(crate) mod explorer;
 
 use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 
-use crate::engine::agenda::Agenda;
 use crate::engine::ports::RawPorts;
-use crate::engine::run::{Engine, blame};
+use crate::engine::run::{Engine, listener};
+use crate::engine::tree::node::Node;
+use crate::engine::walks::roster::Roster;
 use crate::engine::walks::tour::{Site, Tourable, Visitor};
-use crate::engine::walks::watchdog::Culprit;
 use crate::error::Cause;
 use crate::measure::{Meter, Reading};
-use crate::names::top_name;
 use crate::time::RawTime;
 use crate::{Builder, Description, Error, Model, Observer, Snapshot, Time};
 
@@ -41,12 +39,12 @@ pub enum Stop {
 /// It is `Send` when the model, its messages and the observer are, and `Clone` when the model,
 /// its input messages and the observer are. A clone goes on exactly as the original does.
 pub struct Simulator<M: Model, O = ()> {
-    engine: Engine<M>,
+    pub(crate) engine: Engine<M>,
     observer: O,
-    /// Each atomic's path; empty until there is an observer.
-    paths: Vec<String>,
-    /// The error that finished the simulation.
-    failure: Option<Error>,
+    roster: Roster,
+    /// The error that finished the simulation, unless it is that of an edit, which another may mend.
+    pub(crate) failure: Option<Error>,
+    is_mendable: bool,
 }
 
 impl<M: Model> Simulator<M> {
@@ -67,14 +65,11 @@ impl<M: Model> Simulator<M> {
 
 impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
     pub(crate) fn start(engine: Engine<M>, mut observer: O) -> Self {
-        let mut paths = Vec::new();
+        let mut roster = Roster::default();
         if O::PRESENT && observer.__is_present() {
-            inspect(&engine, &mut |snapshot| {
-                paths.push(snapshot.path().into());
-                observer.start(snapshot);
-            });
+            engine.label(&mut roster, &mut listener(&mut observer));
         }
-        Self { engine, observer, paths, failure: None }
+        Self { engine, observer, roster, failure: None, is_mendable: false }
     }
 
     /// Makes the next round, if one is planned, and returns [`Stop::Stepped`].
@@ -174,7 +169,7 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
         }
         if self.drive(time, false, on_output)?.is_some() {
             let cause = Cause::Interrupted { time: format!("{time}") };
-            return Err(self.error(Culprit::Top, cause));
+            return Err(self.engine.refusal(cause));
         }
         self.set_clock(time);
         fill(&mut self.engine.injected);
@@ -221,7 +216,7 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
 
     /// Calls `visit` with the present state of every atomic, in depth-first declaration order.
     pub fn inspect(&self, mut visit: impl FnMut(&Snapshot<'_, M::Time>)) {
-        inspect(&self.engine, &mut visit);
+        self.engine.inspect(&self.roster, &mut visit);
     }
 
     /// Calls `visit` with every [measure](crate::measure) of every atomic, from the warm-up to now,
@@ -232,7 +227,7 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
 
     /// The model's tree, ports and couplings, with every `for`, `if` and `[..]` worked out.
     pub fn describe(&self) -> Description {
-        Description::of(&self.engine, self.engine.control.classic.all)
+        Description::of(&self.engine, &self.roster, self.engine.control.classic.all)
     }
 
     /// Makes rounds before `bound`. Returns `None` when there are no more of them.
@@ -245,16 +240,20 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
         if let Some(error) = &self.failure {
             return Err(error.clone());
         }
-        let Self { engine, observer, paths, .. } = self;
-        // An `Option` may have been given its observer since the start.
-        if O::PRESENT && observer.__is_present() && paths.is_empty() {
-            inspect(engine, &mut |snapshot| paths.push(snapshot.path().into()));
+        let Self { engine, observer, roster, .. } = self;
+        // An `Option` may have been given its observer since the start, or have lost it.
+        if O::PRESENT && observer.__is_present() {
+            if !roster.is_kept {
+                engine.label(roster, &mut |_, _| {});
+            }
+        } else if const { O::PRESENT && M::Node::MAY_GROW } && roster.is_kept {
+            *roster = Roster::default();
         }
         loop {
             if let Some(stop) = engine.control.watchdog.stop.take() {
                 return Ok(Some(stop));
             }
-            if !engine.advance(bound, once, observer, paths) {
+            if !engine.advance(bound, once, observer, roster) {
                 return Ok(None);
             }
             let (outputs, watchdog) = (&mut engine.tree.exit, &mut engine.control.watchdog);
@@ -262,7 +261,7 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
                 on_output(engine.clock.now, outputs);
                 outputs.clear();
             }
-            if watchdog.fault.is_some() || watchdog.bad_advance.is_some() {
+            if watchdog.has_fault() {
                 return Err(self.fail());
             }
             if once {
@@ -274,22 +273,8 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
     #[cold]
     #[inline(never)]
     fn fail(&mut self) -> Error {
-        let watchdog = &mut self.engine.control.watchdog;
-        if let Some((atomic, advance)) = watchdog.bad_advance {
-            watchdog.fail(Culprit::Atomic(atomic), Cause::bad_advance(M::Time::from_key(advance)));
-        }
-        let (culprit, cause) = watchdog.fault.take().expect("the caller saw a fault");
-        let error = self.error(culprit, cause);
+        let error = self.engine.take_fault().expect("the caller saw a fault");
         self.failure.insert(error).clone()
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn error(&self, culprit: Culprit, cause: Cause) -> Error {
-        let suspects = &self.engine.control.watchdog.suspects;
-        let (path, involved) = blame(&self.engine, (culprit, &cause), suspects);
-        let path = path.as_deref().unwrap_or(top_name(M::shown_type()));
-        Error::new(cause, path, self.now()).involving(involved)
     }
 
     fn set_clock(&mut self, time: M::Time) {
@@ -311,25 +296,7 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
     #[cold]
     fn invalid_time(&self, time: M::Time, action: &'static str) -> Error {
         let cause = Cause::InvalidTime { action, time: format!("{time}") };
-        self.error(Culprit::Top, cause)
-    }
-}
-
-fn inspect<M: Model>(engine: &Engine<M>, visit: &mut dyn FnMut(&Snapshot<'_, M::Time>)) {
-    engine.tour(&mut Inspector { now: engine.clock.now, agenda: &engine.control.agenda, visit });
-}
-
-struct Inspector<'a, T> {
-    now: T,
-    agenda: &'a Agenda,
-    visit: &'a mut dyn FnMut(&Snapshot<'_, T>),
-}
-
-impl<T: Time> Visitor for Inspector<'_, T> {
-    fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: u64) {
-        let [last, planned] = [last, self.agenda.planned(number, self.now.key())].map(T::from_key);
-        let Site { path, interior, .. } = *site;
-        (self.visit)(&Snapshot { number, path, state, interior, now: self.now, last, planned });
+        self.engine.refusal(cause)
     }
 }
 
@@ -351,8 +318,9 @@ impl<M: Model<Inputs: Clone> + Clone, O: Clone> Clone for Simulator<M, O> {
         Self {
             engine: self.engine.clone(),
             observer: self.observer.clone(),
-            paths: self.paths.clone(),
+            roster: self.roster.clone(),
             failure: self.failure.clone(),
+            is_mendable: self.is_mendable,
         }
     }
 }

@@ -6,6 +6,7 @@
 mod brain;
 #[cfg(feature = "check")]
 mod checker;
+mod colonies;
 mod kernel;
 mod mesh;
 mod naive;
@@ -135,6 +136,29 @@ fn large_parallel_networks_agree() {
 fn large_networks_with_select_agree() {
     let sizes = check_nested(600..624, Shape { depth: 3, atoms: 14, subs: 2, selects: true });
     assert!(sizes.iter().any(|&size| size > 64));
+}
+
+#[test]
+fn an_empty_edit_or_a_checkpoint_at_every_round_changes_nothing() {
+    for seed in 2000..2016 {
+        let shape = Shape { depth: 2, atoms: 3, subs: 1, selects: seed % 2 == 0 };
+        let case = Case::new(seed, |rng| spec::wrapped(spec::nested(rng, shape)));
+        let edited: fn(&mut Simulator<kernel::Sub>) = |sim| sim.edit(|_| ()).unwrap();
+        let restored: fn(&mut Simulator<kernel::Sub>) = |sim| {
+            let mut file = Vec::new();
+            sim.save(&mut file).unwrap();
+            *sim = Simulator::builder(sim.model().clone()).restore(&file[..]).unwrap();
+        };
+        for change in [edited, restored] {
+            let actual = case.actual(case.simulator(()), |sim, until, collect| {
+                while sim.next_time() < until {
+                    change(sim);
+                    sim.step_with(&mut *collect).unwrap();
+                }
+            });
+            assert!(actual == case.expected(), "seed {seed}");
+        }
+    }
 }
 
 /// Three named atomics take the rounds that are specialized for one imminent model.

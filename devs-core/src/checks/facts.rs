@@ -15,11 +15,16 @@ use crate::{Atomic, ExactTime, HasPorts, Port};
 /// [`NoModel`] answers otherwise.
 pub struct Facts<C>(PhantomData<C>);
 
+/// The inputs and the outputs of a component's elements, and whether it is a population.
+type Sides<'a> = ([&'a [Port]; 2], bool);
+
 impl<C: Component> Facts<C> {
     pub const TIME: Option<u8> = Some(<C::Element as HasPorts>::Time::TAG);
     pub const WELL_FORMED: bool = C::Element::WELL_FORMED;
-    pub const PORTS: Option<[&'static [Port]; 2]> =
-        Some([<C::Element as HasPorts>::Inputs::PORTS, <C::Element as HasPorts>::Outputs::PORTS]);
+    pub const PORTS: Option<Sides<'static>> = Some((
+        [<C::Element as HasPorts>::Inputs::PORTS, <C::Element as HasPorts>::Outputs::PORTS],
+        C::IS_POPULATION,
+    ));
 }
 
 impl<M: Atomic> Facts<M> {
@@ -30,7 +35,7 @@ pub trait NoModel {
     const BEHAVES: bool = false;
     const TIME: Option<u8> = None;
     const WELL_FORMED: bool = true;
-    const PORTS: Option<[&'static [Port]; 2]> = None;
+    const PORTS: Option<Sides<'static>> = None;
 }
 
 impl<C> NoModel for Facts<C> {}
@@ -91,7 +96,11 @@ pub const fn component(
             text.push(&["`", field, "` is not a DEVS model: `", field_type, "` needs an atomic "]);
             text.push(&["model and a probe that fits it; `Probed::new` says what is missing"]);
         }
-        (None, _) if contains(field_type, "<") && !contains(field_type, "Vec<") => {
+        (None, _)
+            if contains(field_type, "<")
+                && !contains(field_type, "Vec<")
+                && !contains(field_type, "Population<") =>
+        {
             text.push(&["`", field, "` is not a DEVS model: check that the type arguments of `"]);
             text.push(&[field_type, "` meet the bounds of its `impl Atomic`; if the field is "]);
             text.push(&["plain data, mark it `#[param]`"]);
@@ -113,9 +122,9 @@ pub const fn component(
 
 /// Checks that a component has a port on the given side (0 for inputs), and returns its key.
 #[track_caller]
-pub const fn port(ports: Option<[&[Port]; 2]>, side: usize, [field, name]: [&str; 2]) -> u64 {
+pub const fn port(ports: Option<Sides<'_>>, side: usize, [field, name]: [&str; 2]) -> u64 {
     // A field that is no model has its own error.
-    let Some(ports) = ports else { return key(name) };
+    let Some((ports, is_population)) = ports else { return key(name) };
     if has(ports[side], name) {
         return key(name);
     }
@@ -141,7 +150,16 @@ pub const fn port(ports: Option<[&[Port]; 2]>, side: usize, [field, name]: [&str
         text.push(&["`", port.name, if others.is_empty() { "`" } else { "`, " }]);
         rest = others;
     }
+    if is_population && side == 0 {
+        text.push(&["; the population itself takes `", field, ".add` and `", field, ".remove`"]);
+    }
     panic!("{}", text.as_str())
+}
+
+/// As [`port`], for the input `add` or `remove` without an element, which a population has.
+#[track_caller]
+pub const fn command(ports: Option<Sides<'_>>, side: usize, names: [&str; 2]) -> u64 {
+    if matches!(ports, Some((_, true))) { key(names[1]) } else { port(ports, side, names) }
 }
 
 const fn has(mut ports: &[Port], name: &str) -> bool {

@@ -4,29 +4,34 @@ use alloc::vec::Vec;
 use core::fmt::Debug;
 
 use super::{Coupling, CouplingKind, Description, Endpoint, ModelInfo};
+use crate::Port;
 use crate::engine::couplings::declared::{CouplingInfo, EndInfo, Link, Pick};
 use crate::engine::couplings::table::Table;
+use crate::engine::walks::roster::Roster;
 use crate::engine::walks::tour::{Site, Tourable, Visitor};
 
 /// The most pairs that are listed for one addressed coupling from every source.
 const MAX_PAIRS: u64 = 1_000_000;
 
 impl Description {
-    pub(crate) fn of(model: &dyn Tourable, all_classic: bool) -> Self {
-        let mut collector = Collector { models: Vec::new(), open: Vec::new(), all_classic };
+    pub(crate) fn of(model: &dyn Tourable, roster: &Roster, all_classic: bool) -> Self {
+        let mut collector =
+            Collector { models: Vec::new(), open: Vec::new(), roster, atomics: 0, all_classic };
         model.tour(&mut collector);
         Self { models: collector.models }
     }
 }
 
-struct Collector {
+struct Collector<'r> {
     models: Vec<ModelInfo>,
-    /// The coupled models that the tour is in.
+    /// The coupled models and populations that the tour is in.
     open: Vec<usize>,
+    roster: &'r Roster,
+    atomics: usize,
     all_classic: bool,
 }
 
-impl Collector {
+impl Collector<'_> {
     fn add(&mut self, site: &Site<'_>, number: Option<usize>, is_classic: bool) -> usize {
         let (position, parent) = (self.models.len(), self.open.last().copied());
         if let Some(parent) = parent {
@@ -41,6 +46,7 @@ impl Collector {
             children: Vec::new(),
             number,
             is_classic,
+            own_inputs: &[],
             inputs: site.outline.inputs,
             outputs: site.outline.outputs,
             couplings: Vec::new(),
@@ -57,6 +63,7 @@ impl Collector {
         element: Option<usize>,
     ) -> &'a [usize] {
         let Some(component) = end.component else { return core::slice::from_ref(owner) };
+        let element = element.filter(|_| !self.is_population(owner, end));
         let rank = |child: &usize| {
             let part = self.models[*child].part;
             (part.component, element.and(part.element))
@@ -65,6 +72,11 @@ impl Collector {
         let first = children.partition_point(|child| rank(child) < (component, element));
         let end = children.partition_point(|child| rank(child) <= (component, element));
         &children[first..end]
+    }
+
+    /// A population is one end for all its members, since they come and go.
+    fn is_population(&self, owner: &usize, end: &EndInfo) -> bool {
+        matches!(self.models_at(owner, end, None), [model] if self.models[*model].is_population())
     }
 
     /// Lists the pairs of ports that a coupling joins, and returns how many more there are.
@@ -83,7 +95,9 @@ impl Collector {
         };
         // An address is the number of an element that is there. Between two indexed ports it is
         // any number, as it is for whole ports.
-        let addressed = [to, from].into_iter().find(|end| end.element == Pick::Address);
+        let addressed = [to, from]
+            .into_iter()
+            .find(|end| end.element == Pick::Address && !self.is_population(&owner, end));
         let addresses: Vec<_> = addressed.map_or(alloc::vec![None], |end| {
             self.models_at(&owner, end, None)
                 .iter()
@@ -147,9 +161,20 @@ impl Collector {
     }
 }
 
-impl Visitor for Collector {
-    fn atomic(&mut self, site: &Site<'_>, number: usize, _: Option<&dyn Debug>, _: u64) {
-        self.add(site, Some(number), false);
+impl Visitor for Collector<'_> {
+    fn atomic(&mut self, site: &Site<'_>, id: usize, _: Option<&dyn Debug>, _: u64) {
+        self.add(site, Some(self.roster.number_of(id, self.atomics)), false);
+        self.atomics += 1;
+    }
+
+    fn population(&mut self, site: &Site<'_>, _: usize, inputs: &'static [Port]) {
+        let position = self.add(site, None, false);
+        self.models[position].own_inputs = inputs;
+        self.open.push(position);
+    }
+
+    fn leave_population(&mut self) {
+        self.open.pop();
     }
 
     fn enter(&mut self, site: &Site<'_>, has_select: bool) {

@@ -12,6 +12,7 @@
 //! queue is read only while both are empty.
 
 mod cursor;
+mod growth;
 mod layered_set;
 mod queue;
 
@@ -21,8 +22,8 @@ use core::mem;
 
 use devs_macros::inlined;
 
-pub(crate) use cursor::Cursor;
 use cursor::{Cohort, Word, members};
+pub(crate) use cursor::{Cursor, TURN_BITS};
 pub(crate) use layered_set::LayeredSet;
 pub(crate) use queue::Queue;
 

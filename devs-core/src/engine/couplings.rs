@@ -3,4 +3,6 @@
 pub(crate) mod declared;
 mod duplicates;
 pub(crate) mod plan;
+#[cfg(feature = "serde")]
+pub(crate) mod runs;
 pub(crate) mod table;

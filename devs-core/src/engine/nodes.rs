@@ -6,6 +6,7 @@ mod boxed;
 mod coupled;
 mod observed;
 mod optional;
+mod population;
 
 use alloc::boxed::Box;
 

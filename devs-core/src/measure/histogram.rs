@@ -19,6 +19,7 @@ const MAX_ABSORBED: usize = 128 * MAX_LOOSE;
 /// Its memory grows with their range, by at most 256 bins for each doubling, and not with their
 /// number.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Histogram {
     loose: Vec<f64>,
     bins: BTreeMap<i32, Bin>,
@@ -26,6 +27,7 @@ pub struct Histogram {
 
 /// Knowing its extremes makes a bin exact while it holds two values, or any number of equal ones.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Bin {
     count: u64,
     low: f64,

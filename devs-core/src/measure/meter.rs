@@ -13,15 +13,21 @@ use crate::random::fnv1a;
 
 /// The name of something that a [`Meter`] records, and how its values add up. Make it a `const`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Measure {
-    pub(super) name: &'static str,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::checkpoint::interned"))]
+    pub(super) name: Name,
     /// Of the name, to find it with one comparison.
     hash: u64,
     pub(super) kind: Kind,
     pub(super) index: Option<usize>,
 }
 
+/// Spelled out, the type would make `serde` borrow the name from the file.
+type Name = &'static str;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Kind {
     Level,
     Rate,
@@ -74,9 +80,11 @@ impl Measure {
 
 /// Where an atomic records its measures. It is one word, and off by default.
 #[derive(Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Meter(Option<Box<Records>>);
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Records {
     path: String,
     setup: Setup,
@@ -90,6 +98,7 @@ struct Records {
 
 /// All that is known of one measure.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Track {
     pub(super) measure: Measure,
     /// Otherwise it only stands for its indexed forms.
@@ -103,6 +112,7 @@ pub(super) struct Track {
 }
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Slice {
     pub(super) sum: f64,
     pub(super) weight: f64,

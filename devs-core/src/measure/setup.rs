@@ -11,6 +11,7 @@ use crate::Time;
 /// An event at the very end of the warm-up or of a period belongs to it, and one at time 0 to the
 /// first period.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub struct Setup {
     pub(super) cuts: Cuts,
@@ -77,6 +78,7 @@ impl Default for Setup {
 /// Cuts time into slices: at the end of each period, and at the end of the warm-up. So the period
 /// in which the warm-up ends has two slices, of which one may be empty.
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Cuts {
     pub(super) warmup: f64,
     pub(super) period: f64,

@@ -11,7 +11,7 @@ use crate::engine::nodes::behaviour::{Behaviour, Confluent, External, Internal, 
 use crate::engine::walks::tour::Hidden;
 use crate::interior::Interior;
 use crate::measure::Meter;
-use crate::{Atomic, Bag, Context, HasPorts, Schedule};
+use crate::{Atomic, Bag, Context, HasPorts, Schedule, Stream};
 
 /// `E` is the message of `before_external`. The wrapper fires on its own to send those.
 #[derive(Clone)]
@@ -109,6 +109,33 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::Bef
 
     fn interior(probed: &Probed<M, P>) -> Option<&dyn Interior> {
         probed.model.shown_interior()
+    }
+
+    fn reseed(probed: &mut Probed<M, P>, stream: &mut Stream) {
+        probed.model.reseed(stream);
+    }
+
+    #[cfg(feature = "serde")]
+    fn probe_times(&self) -> Option<crate::engine::walks::tour::ProbeTimes> {
+        use crate::time::RawTime;
+        Some(([self.last, self.planned].map(RawTime::key), !self.unsent.is_empty()))
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_probe_times(&mut self, times: [u64; 2]) {
+        [self.last, self.planned] = times.map(crate::time::RawTime::from_key);
+    }
+
+    #[cfg(feature = "serde")]
+    fn readings(&self) -> Option<<Probed<M, P> as HasPorts>::Outputs> {
+        let mut out = <Probed<M, P> as HasPorts>::Outputs::default();
+        out.before_external.clone_from(&self.unsent);
+        (!self.unsent.is_empty()).then_some(out)
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_readings(&mut self, out: <Probed<M, P> as HasPorts>::Outputs) {
+        self.unsent = out.before_external;
     }
 
     fn start(&mut self, probed: &mut Probed<M, P>, cx: &mut Context<M>) {

@@ -102,6 +102,10 @@ impl Visitor for Survey {
         self.0.push((site.path.into(), None));
     }
 
+    fn population(&mut self, site: &Site<'_>, _: usize, _: &'static [crate::Port]) {
+        self.0.push((site.path.into(), Some(Hidden::Population)));
+    }
+
     fn hidden(&mut self, state: Hidden) {
         if let Some((_, hidden)) = self.0.last_mut() {
             *hidden = Some(state);

@@ -23,6 +23,7 @@ use super::{RawTime, Time, Unit};
 /// never panics: a clock that would overflow is an [`Error`](crate::Error).
 /// It prints and parses as decimal seconds, or `inf`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ExactTime(u64);
 
 const NANOS_PER_SECOND: u64 = Unit::Seconds.nanos();

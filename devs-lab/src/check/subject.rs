@@ -149,6 +149,10 @@ fn plain_paths(survey: Vec<(String, Option<Hidden>)>) -> Result<Vec<String>, Che
         Some(Hidden::Probe) => Err(CheckError(format!(
             "`{path}` has a probe, which sees the clock. Check the model without it"
         ))),
+        Some(Hidden::Population) => Err(CheckError(format!(
+            "`{path}` is a `Population`, whose members' numbers grow for ever, so no state would \
+             come again. Use a `Vec` of as many models as can be there at once"
+        ))),
     };
     survey.into_iter().map(plain).collect()
 }

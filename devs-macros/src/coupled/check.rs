@@ -53,6 +53,15 @@ pub(super) enum Step<'a> {
     Let(&'a syn::Local),
 }
 
+impl Terminal<'_> {
+    /// Whether, as a target, it may mean an input of a population itself.
+    pub(super) fn may_be_command(&self) -> bool {
+        self.component.is_some()
+            && self.end.element.is_none()
+            && ["add", "remove"].contains(&&*name(&self.end.port))
+    }
+}
+
 impl Wire<'_> {
     pub(super) fn picks(&self) -> [&Pick; 4] {
         [&self.from.end.element, &self.from.end.index, &self.to.end.element, &self.to.end.index]
@@ -101,12 +110,17 @@ impl<'a> Checker<'a, '_> {
         let subject = &self.source.subject;
         self.network.components.retain(|field| {
             let ty = field.ty.to_token_stream();
-            let is_direct =
-                ["Self", &subject.name()].iter().any(|own| text(&ty) == format!("Vec<{own}>"));
-            if is_direct && !any_ident(ty.clone(), &|ident| ident == "Box") {
-                self.errors.at(ty, "a model holds itself through a `Box`: write `Vec<Box<Self>>`");
+            let holds_itself = |holder: &&str| {
+                ["Self", &subject.name()].iter().any(|own| text(&ty) == format!("{holder}<{own}>"))
+            };
+            let holder = ["Vec", "Population"].into_iter().find(holds_itself);
+            if let Some(holder) = holder.filter(|_| !any_ident(ty.clone(), &|ident| ident == "Box"))
+            {
+                let message =
+                    format!("a model holds itself through a `Box`: write `{holder}<Box<Self>>`");
+                self.errors.at(ty, message);
             }
-            !is_direct
+            holder.is_none()
         });
     }
 
@@ -340,6 +354,7 @@ impl<'a> Checker<'a, '_> {
                 "an input cannot be coupled straight to an output; pass it through a component"
                     .to_string()
             }
+            _ if wire.to.may_be_command() && !from.element.is_none() => return true,
             // The message says where it goes, so it may go back.
             (_, Pick::Address(_)) if from.index.is_address() => return true,
             (Pick::Address(_), Pick::Address(_)) => format!(

@@ -33,6 +33,7 @@ impl PortList {
             self.standard_impls(subject, &columns),
             self.raw_ports(subject, &columns),
             self.lookups(subject, &columns),
+            self.saving(subject, &columns).unwrap_or_default(),
         ]));
         quote!(#definition #impls)
     }
@@ -96,6 +97,34 @@ impl PortList {
                 }
             }
         }
+    }
+
+    /// Pending input is part of a checkpoint.
+    fn saving(&self, subject: &Subject, columns: &Columns) -> Option<TokenStream> {
+        let Columns { fields, bags, .. } = columns;
+        let (ty, parameters, bounds) = (self.ty(subject), subject.parameters(), subject.bounds());
+        let bytes = local("bytes");
+        let result = quote!(__devs::Result<(), __devs::saving::Error>);
+        (self.side == Side::Input).then(|| quote! {
+            __devs::if_serde! {
+                #[automatically_derived]
+                impl #parameters __devs::saving::SavedPorts for #ty #bounds
+                    #(for<'__devs> #bags: __devs::saving::Serialize + __devs::saving::DeserializeOwned,)*
+                {
+                    #[inline]
+                    fn save(&self, #bytes: &mut __devs::saving::Vec<__devs::u8>) -> #result {
+                        #(__devs::saving::encode(&self.#fields, #bytes)?;)*
+                        __devs::Ok(())
+                    }
+
+                    #[inline]
+                    fn load(&mut self, #bytes: &mut &[__devs::u8]) -> #result {
+                        #(self.#fields = __devs::saving::decode(#bytes)?;)*
+                        __devs::Ok(())
+                    }
+                }
+            }
+        })
     }
 
     fn raw_ports(&self, subject: &Subject, columns: &Columns) -> TokenStream {

@@ -5,7 +5,7 @@ use std::cell::Cell;
 /// A port index and a value.
 pub type Message = (usize, u64);
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Event {
     pub time: f64,
     pub state: u64,
@@ -13,14 +13,14 @@ pub struct Event {
 }
 
 /// What the atomics of one network have in common.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub struct Temper {
     /// Messages have indices below this.
     pub indices: usize,
     pub delays: Delays,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub enum Delays {
     Mixed,
     /// Nearly always 1 or none, so that many fire together.
@@ -38,7 +38,7 @@ impl Default for Temper {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub struct Brain {
     temper: Temper,
     /// A `Cell`, so that a `time_advance` too many or too few shows.

@@ -27,7 +27,7 @@ fn times(brain: &Brain, cx: &Context<impl Model<Time = f64>>) -> (f64, f64) {
 macro_rules! atom {
     ($name:ident { $($confluent:tt)* }) => {
         #[atomic(inputs(input: [u64]), outputs(out: [u64], other: [u64]))]
-        #[derive(Clone)]
+        #[derive(Clone, serde::Serialize, serde::Deserialize)]
         pub struct $name(Brain);
 
         impl Atomic for $name {
@@ -79,7 +79,7 @@ atom!(ExternalFirst {
     }
 });
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Echo;
 
 impl Probe<Atom> for Echo {
@@ -112,7 +112,7 @@ impl Part for ProbedAtom {
 /// Links by source element, source index, target element and target index.
 type Picks = Vec<(usize, usize, usize, usize)>;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Wires {
     links: Vec<Link>,
     /// The first child of each component, then the number of children.
@@ -140,7 +140,7 @@ impl Wires {
 macro_rules! network {
     ($name:ident, $($select:tt)*) => {
         coupled! {
-            #[derive(Clone)]
+            #[derive(Clone, serde::Serialize, serde::Deserialize)]
             pub struct $name {
                 atoms: Vec<Atom>,
                 subs: Vec<Sub>,
@@ -214,7 +214,7 @@ network!(Middle, select with |imminent| imminent.len() / 2);
 
 coupled! {
     /// One network of any kind.
-    #[derive(Clone)]
+    #[derive(Clone, serde::Serialize, serde::Deserialize)]
     pub struct Sub {
         parallel: Option<Box<Parallel>>,
         priority: Option<Box<Priority>>,
@@ -252,7 +252,7 @@ impl Part for Sub {
 pub trait AtomPorts: Part {}
 
 coupled! {
-    #[derive(Clone)]
+    #[derive(Clone, serde::Serialize, serde::Deserialize)]
     pub struct Trio<A: AtomPorts> {
         a: A,
         b: A,

@@ -30,7 +30,7 @@ pub enum Kind {
 }
 
 /// `None` is the coupled model itself. Links are listed in the order they are coupled.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Link {
     pub from: Option<usize>,
     pub port: usize,
@@ -43,7 +43,7 @@ pub struct Link {
     pub among: usize,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub enum Change {
     None,
     AddOne,

@@ -11,6 +11,11 @@ use super::queue::Queue;
 /// A round is dense if it fires this many words, or this many atomics of the first of several.
 const DENSE: usize = 8;
 
+/// A *turn* is an atomic's number, shifted left to make room for these flags.
+pub(crate) const TURN_BITS: u32 = 2;
+const FIRES: usize = 1;
+const HAS_INPUT: usize = 2;
+
 /// Sixty-four atomics.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Word {
@@ -118,7 +123,7 @@ impl<'a> Cursor<'a> {
         self.current
     }
 
-    /// Makes the output phase visit one atomic, and end.
+    /// Makes a walk visit one atomic, and end.
     pub(crate) fn visit_only(&mut self, id: usize) {
         self.enter(id / 64, 1 << (id % 64));
         self.position = self.listed;
@@ -148,6 +153,24 @@ impl<'a> Cursor<'a> {
         }
         self.position = 0;
         self.next_transition_word();
+    }
+
+    /// Whether an active atomic has this number or a higher one.
+    pub(crate) fn any_from(&self, id: usize) -> bool {
+        any_from(id, self.words, self.active)
+    }
+
+    /// Goes from the output phase to transitions that are made one by one, in any order.
+    pub(crate) fn take_turns(&mut self, turns: &mut Vec<usize>) {
+        list_turns(self.words, self.active, turns);
+        self.founds_cohort = false;
+    }
+
+    /// Returns the atomic whose turn it is.
+    pub(crate) fn start_turn(&mut self, turn: usize) -> usize {
+        let all_if = |flag| if turn & flag == 0 { 0 } else { u64::MAX };
+        self.word = Word { firing: all_if(FIRES), woken: all_if(HAS_INPUT) };
+        turn >> TURN_BITS
     }
 
     pub(crate) fn fires(&self, id: usize) -> bool {
@@ -234,7 +257,25 @@ impl<'a> Cursor<'a> {
     }
 }
 
-// These two are not inlined, so they are compiled here once and not in every user's crate.
+// These are not inlined, so they are compiled here once and not in every user's crate.
+
+#[inline(never)]
+pub(super) fn any_from(id: usize, words: &[Word], active: &[u32]) -> bool {
+    active.iter().any(|&at| {
+        let Word { firing, woken } = words[at as usize];
+        64 * (at as usize + 1) - (firing | woken).leading_zeros() as usize > id
+    })
+}
+
+#[inline(never)]
+fn list_turns(words: &mut [Word], active: &mut Vec<u32>, turns: &mut Vec<usize>) {
+    for at in active.drain(..) {
+        let Word { firing, woken } = mem::take(&mut words[at as usize]);
+        let flag = |bits: u64, id: usize, flag| (bits >> (id % 64) & 1) as usize * flag;
+        let turn = |id| id << TURN_BITS | flag(firing, id, FIRES) | flag(woken, id, HAS_INPUT);
+        turns.extend(members(at, firing | woken).map(turn));
+    }
+}
 
 #[inline(never)]
 fn sort(words: &mut [u32]) {
@@ -250,8 +291,11 @@ fn file_plans(
     cohort: &mut Cohort,
 ) {
     if again != 0 {
-        words[word].firing = again;
-        due.push(word as u32);
+        // Turns come back to a word.
+        if words[word].firing == 0 {
+            due.push(word as u32);
+        }
+        words[word].firing |= again;
     }
     if later != 0 {
         cohort.members.push((word as u32, later));

@@ -20,6 +20,19 @@ impl LayeredSet {
         Self { layers, len: 0 }
     }
 
+    /// Whether it has room for any member.
+    pub(crate) fn has_room(&self) -> bool {
+        !self.layers.is_empty()
+    }
+
+    pub(crate) fn grow(&mut self, capacity: usize) {
+        let smaller = core::mem::replace(self, Self::new(capacity));
+        let words = smaller.layers.first().into_iter().flatten().enumerate();
+        words
+            .filter(|(_, bits)| **bits != 0)
+            .for_each(|(word, &bits)| self.insert_word(word, bits));
+    }
+
     #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
         self.len == 0

@@ -186,6 +186,20 @@ impl Queue {
         queue
     }
 
+    /// Goes from `atomics` to `room` of them.
+    pub(super) fn grow(&mut self, atomics: usize, room: usize) {
+        let entries = (0..atomics).map(|id| (self.key_of(id), id as u32));
+        *self =
+            Self::new(room, self.never, entries.filter(|entry| entry.0 != self.never).collect());
+    }
+
+    #[inline]
+    pub(super) fn cancel(&mut self, id: usize) {
+        if self.key_of(id) != self.never {
+            self.set(id, self.never, false);
+        }
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.finalists.keys == [self.never; FINALISTS]
     }

@@ -8,6 +8,8 @@ pub struct ComponentInfo {
     /// Its atomics, where the type fixes their number.
     pub(crate) size: Option<usize>,
     pub(crate) lanes: usize,
+    /// Whether it may hold a population, or is one.
+    pub(crate) may_grow: bool,
 }
 
 pub enum Select {

@@ -43,6 +43,20 @@ impl Plan {
         }
     }
 
+    /// Records the links that a checkpoint has for each table.
+    #[cfg(feature = "serde")]
+    pub(crate) fn restore(&mut self, saved: &mut impl Iterator<Item = Vec<super::runs::Runs>>) {
+        let mut tables = None;
+        for (coupling, info) in self.couplings.iter().enumerate() {
+            let Some(table) = info.table else { continue };
+            let tables: &Vec<_> = tables.get_or_insert_with(|| saved.next().unwrap_or_default());
+            for link in tables.get(table).into_iter().flat_map(super::runs::Runs::links) {
+                let [from_element, from_index, element, index] = link.map(|pick| pick as usize);
+                self.link(coupling, [from_element, from_index], [element, index]);
+            }
+        }
+    }
+
     fn check(&self, info: &CouplingInfo, picks: [usize; 4]) -> Result<(), String> {
         for (end, element, index) in
             [(&info.from, picks[0], picks[1]), (&info.to, picks[2], picks[3])]
@@ -62,7 +76,8 @@ impl Plan {
             }
         }
         // A source that is `[_]` is every element, so the target is among them.
-        let is_itself = picks[0] == picks[2] || info.from.element == Pick::Address;
+        let is_itself = info.to.element != Pick::All
+            && (picks[0] == picks[2] || info.from.element == Pick::Address);
         match info.from.component {
             Some(own) if info.to.component == Some(own) && is_itself && !info.may_return() => {
                 Err(format!("`{}[{}]` is coupled to itself", self.components[own].name, picks[2]))

@@ -11,13 +11,17 @@ use crate::engine::ports::{PortValue, RawPorts, is_blank};
 use crate::engine::routing::steps::empty_bags;
 use crate::engine::tree::node::{Fire, LaneSearch, Node, Outlet, Place};
 use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::change::Change;
 use crate::engine::walks::notes::Delivery;
+use crate::engine::walks::resume::{Reason, Resumed};
 use crate::engine::walks::round::{
     Active, General, GeneralRound, LoneRound, Plans, Position, Round,
 };
 use crate::engine::walks::select::Selection;
 use crate::engine::walks::tour::{Outline, Tour};
 use crate::engine::walks::watchdog::{INJECTED, Watchdog};
+use crate::measure::Meter;
+use crate::random::StreamSlot;
 use crate::time::RawTime;
 use crate::{Context, HasPorts, Observer, Stop, Time};
 
@@ -145,6 +149,36 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         Seen { id, state: model.debug_state(), interior: H::interior(model), now, last, planned }
     }
 
+    /// Goes on as before an edit or a checkpoint, and returns the key of its plan.
+    #[cold]
+    #[inline(never)]
+    fn resume(&mut self, model: &mut M, resumed: Resumed, build: &Build) -> u64 {
+        match resumed {
+            Resumed::Kept(reason, planned) => {
+                if let (Reason::Reseed, Some(stream)) = (reason, self.kept.stream_mut()) {
+                    *stream = build.stream();
+                    H::reseed(model, stream);
+                }
+                // An edit may have replaced the value, and its meter with it.
+                if reason == Reason::Edit
+                    && !H::attached_meter(model).is_some_and(Meter::is_on)
+                    && let Some(meter) = build.meter()
+                {
+                    H::attach_meter(model, meter);
+                }
+                planned
+            }
+            #[cfg(feature = "serde")]
+            Resumed::Restored(record) => {
+                let [last, planned] = [record.last, record.planned].map(M::Time::from_key);
+                let stream = StreamSlot::seeded(|| record.stream.unwrap_or_else(|| build.stream()));
+                self.kept = Kept::new(Context::new(last, last, planned, stream));
+                record.probe.inspect(|&times| self.behaviour.set_probe_times(times));
+                record.planned
+            }
+        }
+    }
+
     fn has_input(&self, lane: usize, active: &impl Active) -> bool {
         active.may_have_input(lane) && self.inputs.holds_any()
     }
@@ -154,6 +188,9 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
 fn report<T: Time>(faults: Faults<T>, id: usize, watchdog: &mut Watchdog) {
     if faults.stop {
         watchdog.stop(Stop::Model);
+    }
+    if faults.retire {
+        watchdog.retire(id);
     }
     if let Some(cause) = faults.reason {
         watchdog.fail_model(id, cause);
@@ -220,6 +257,7 @@ impl<M: HasPorts, H: Behaviour<M>> Fire<M> for AtomicNode<M, H> {
 impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
     const SIZE: Option<usize> = Some(1);
     const LANES: usize = 1;
+    const MAY_GROW: bool = false;
 
     #[inline]
     fn blank() -> Self {
@@ -234,8 +272,12 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
 
     #[inline(never)]
     fn build(&mut self, model: &mut M, build: &mut Build) -> Built {
-        let zero = M::Time::ZERO;
-        let mut cx = Context::new(zero, zero, zero, build.stream());
+        if let Some(resumed) = build.resumed() {
+            let planned = M::Time::from_key(self.resume(model, resumed, build));
+            return build.add_atomic(planned, Faults::default());
+        }
+        let now = M::Time::from_key(build.now);
+        let mut cx = Context::new(now, now, now, StreamSlot::seeded(|| build.stream()));
         if let Some(meter) = build.meter() {
             H::attach_meter(model, meter);
         }
@@ -323,8 +365,20 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         }
     }
 
+    fn change(&mut self, _: &mut M, _: usize, _: &mut Change<'_, '_>) {}
+
     fn select(&self, _: &M, id: usize, selection: &mut Selection<'_>) {
         selection.choose(id);
+    }
+
+    #[cfg(feature = "serde")]
+    fn readings(&self) -> Option<M::Outputs> {
+        self.behaviour.readings()
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_readings(&mut self, out: M::Outputs) {
+        self.behaviour.set_readings(out);
     }
 
     #[inline]
@@ -337,5 +391,7 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
         if let Some(state) = H::HIDDEN {
             tour.visitor.hidden(state);
         }
+        #[cfg(feature = "serde")]
+        tour.visitor.kept(self.kept.stream(), self.behaviour.probe_times());
     }
 }

@@ -9,7 +9,7 @@ use crate::engine::walks::tour::Hidden;
 use crate::interior::Interior;
 use crate::measure::Meter;
 use crate::random::StreamSlot;
-use crate::{Atomic, Context, HasPorts, Schedule, Transition};
+use crate::{Atomic, Context, HasPorts, Schedule, Stream, Transition};
 
 pub trait Behaviour<M: HasPorts>: Default + Clone {
     /// The model whose context the calls get.
@@ -20,6 +20,23 @@ pub trait Behaviour<M: HasPorts>: Default + Clone {
     fn attach_meter(model: &mut M, meter: Meter);
     fn attached_meter(model: &M) -> Option<&Meter>;
     fn interior(model: &M) -> Option<&dyn Interior>;
+    fn reseed(model: &mut M, stream: &mut Stream);
+
+    #[cfg(feature = "serde")]
+    fn probe_times(&self) -> Option<crate::engine::walks::tour::ProbeTimes> {
+        None
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_probe_times(&mut self, _times: [u64; 2]) {}
+
+    #[cfg(feature = "serde")]
+    fn readings(&self) -> Option<M::Outputs> {
+        None
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_readings(&mut self, _out: M::Outputs) {}
 
     fn start(&mut self, model: &mut M, cx: &mut Context<Self::Inner>);
 
@@ -87,6 +104,10 @@ impl<M: Atomic> Behaviour<M> for Plain {
 
     fn interior(model: &M) -> Option<&dyn Interior> {
         model.shown_interior()
+    }
+
+    fn reseed(model: &mut M, stream: &mut Stream) {
+        model.reseed(stream);
     }
 
     fn start(&mut self, model: &mut M, cx: &mut Context<M>) {

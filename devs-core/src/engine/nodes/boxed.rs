@@ -15,6 +15,7 @@ use crate::engine::ports::{PortValue, RawPorts, bit_of};
 use crate::engine::routing::places::{Exit, Root, Top};
 use crate::engine::tree::node::{LaneSearch, Node, Outlet, Place};
 use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::change::Change;
 use crate::engine::walks::round::{
     Active, General, GeneralRound, LoneRound, Plans, Position, Round,
 };
@@ -54,8 +55,8 @@ impl<M: Model> BoxedNode<M> {
     /// Out of line, so that the blank node is not part of a recursive frame.
     #[inline(never)]
     fn fill(&mut self, unheard: u64) -> &mut M::Node {
-        let boundary = Boundary { unheard, leaving: Vec::new(), has_input: false };
-        &mut self.0.insert(Box::new(Root::blank(boundary))).node
+        let boundary = || Boundary { unheard, leaving: Vec::new(), has_input: false };
+        &mut self.0.get_or_insert_with(|| Box::new(Root::blank(boundary()))).node
     }
 
     fn inside(&mut self) -> &mut Inside<M> {
@@ -86,9 +87,10 @@ impl<M: Model> BoxedNode<M> {
 
 #[inlined]
 impl<M: Model> Node<Box<M>> for BoxedNode<M> {
-    // Neither may look at `M`, which may be the model that holds this box.
+    // None may look at `M`, which may be the model that holds this box.
     const SIZE: Option<usize> = None;
     const LANES: usize = 1;
+    const MAY_GROW: bool = true;
 
     fn blank() -> Self {
         Self(None)
@@ -163,11 +165,26 @@ impl<M: Model> Node<Box<M>> for BoxedNode<M> {
         }
     }
 
+    #[inline(never)]
+    fn change(&mut self, model: &mut Box<M>, id: usize, change: &mut Change<'_, '_>) {
+        self.inside().node.change(model, id, change);
+    }
+
     #[inline]
     fn select(&self, model: &Box<M>, id: usize, selection: &mut Selection<'_>) {
         if let Some(inside) = &self.0 {
             inside.node.select(model, id, selection);
         }
+    }
+
+    #[cfg(feature = "serde")]
+    fn readings(&self) -> Option<M::Outputs> {
+        self.0.as_ref()?.node.readings()
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_readings(&mut self, out: M::Outputs) {
+        self.inside().node.set_readings(out);
     }
 
     #[inline]

@@ -1,7 +1,10 @@
 //! The node of a coupled model: each walk goes on into its components.
 
 mod build;
+mod change;
 mod general;
+#[cfg(feature = "serde")]
+mod readings;
 mod select;
 mod tour;
 
@@ -17,6 +20,7 @@ use crate::engine::tree::wiring::{
     Array, Child, CoupledNode, NodeOf, PlaceOf, Routing, Search, TimeOf, Wiring, offset,
 };
 use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::change::Change;
 use crate::engine::walks::round::{
     Active, General, GeneralRound, LoneRound, Plans, Position, Round,
 };
@@ -30,6 +34,7 @@ type Inputs<W> = <<W as Wiring>::Model as HasPorts>::Inputs;
 impl<W: Wiring> Node<W::Model> for CoupledNode<W> {
     const SIZE: Option<usize> = offset(W::COMPONENTS, W::COMPONENTS.len()).0;
     const LANES: usize = offset(W::COMPONENTS, W::COMPONENTS.len()).1;
+    const MAY_GROW: bool = change::may_grow(W::COMPONENTS);
 
     #[inline]
     fn blank() -> Self {
@@ -89,6 +94,10 @@ impl<W: Wiring> Node<W::Model> for CoupledNode<W> {
     ) {
         let span = PhantomData::<Everything>;
         W::influencees(&mut Influence { model, node: self, at, round, element: 0, span });
+    }
+
+    fn change(&mut self, model: &mut W::Model, id: usize, change: &mut Change<'_, '_>) {
+        W::find(&mut change::Towards { node: self, model, id, change });
     }
 
     fn select(&self, model: &W::Model, id: usize, selection: &mut Selection<'_>) {

@@ -1,9 +1,9 @@
 //! Showing an atomic to the observer. It is all out of line, so that a simulator whose observer is
 //! absent at run time pays only for finding that out.
 
-use alloc::string::String;
 use core::fmt::Debug;
 
+use crate::engine::walks::roster::Label;
 use crate::interior::Interior;
 use crate::{Observer, Ports, Snapshot, Time, Transition};
 
@@ -18,20 +18,30 @@ pub(super) struct Seen<'a, T> {
 }
 
 impl<'a, T: Time> Seen<'a, T> {
-    fn snapshot(self, paths: &'a [String]) -> Snapshot<'a, T> {
+    fn snapshot(self, labels: &'a [Label]) -> Snapshot<'a, T> {
         let Self { id, state, interior, now, last, planned } = self;
-        Snapshot { number: id, path: &paths[id], state, interior, now, last, planned }
+        let Label { path, number, outline } = &labels[id];
+        Snapshot {
+            number: number.unwrap_or(id),
+            path,
+            outline,
+            state,
+            interior,
+            now,
+            last,
+            planned,
+        }
     }
 
     #[cold]
     #[inline(never)]
     pub(super) fn sent<P: Ports>(
         self,
-        (observer, paths): (&mut impl Observer<T>, &'a [String]),
+        (observer, labels): (&mut impl Observer<T>, &'a [Label]),
         out: &P,
         show: for<'p> fn(&'p P, &str, usize) -> Option<&'p dyn Debug>,
     ) {
-        let (snapshot, mut last) = (self.snapshot(paths), ("", 0));
+        let (snapshot, mut last) = (self.snapshot(labels), ("", 0));
         out.for_each(|message| {
             let port = message.port();
             last = (port, if port == last.0 { last.1 + 1 } else { 0 });
@@ -43,11 +53,11 @@ impl<'a, T: Time> Seen<'a, T> {
     #[inline(never)]
     pub(super) fn before(
         self,
-        (observer, paths): (&mut impl Observer<T>, &'a [String]),
+        (observer, labels): (&mut impl Observer<T>, &'a [Label]),
         kind: Transition,
         input: &impl Ports,
     ) {
-        let snapshot = self.snapshot(paths);
+        let snapshot = self.snapshot(labels);
         input.for_each(|message| observer.received(&snapshot, message));
         observer.before(&snapshot, kind);
     }
@@ -56,9 +66,9 @@ impl<'a, T: Time> Seen<'a, T> {
     #[inline(never)]
     pub(super) fn after(
         self,
-        (observer, paths): (&mut impl Observer<T>, &'a [String]),
+        (observer, labels): (&mut impl Observer<T>, &'a [Label]),
         kind: Transition,
     ) {
-        observer.after(&self.snapshot(paths), kind);
+        observer.after(&self.snapshot(labels), kind);
     }
 }

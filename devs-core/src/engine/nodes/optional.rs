@@ -6,6 +6,7 @@ use crate::engine::ports::PortValue;
 use crate::engine::routing::places::Present;
 use crate::engine::tree::node::{LaneSearch, Node, Outlet, Place};
 use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::change::Change;
 use crate::engine::walks::round::{
     Active, General, GeneralRound, LoneRound, Plans, Position, Round,
 };
@@ -22,6 +23,7 @@ impl<M: Model> Model for Option<M> {
 impl<M: Model> Node<Option<M>> for Option<M::Node> {
     const SIZE: Option<usize> = None;
     const LANES: usize = M::Node::LANES;
+    const MAY_GROW: bool = M::Node::MAY_GROW;
 
     fn blank() -> Self {
         None
@@ -29,10 +31,12 @@ impl<M: Model> Node<Option<M>> for Option<M::Node> {
 
     #[inline]
     fn build(&mut self, model: &mut Option<M>, build: &mut Build) -> Built {
-        match model {
-            Some(model) => self.get_or_insert_with(Node::blank).build(model, build),
-            None => Ok(()),
-        }
+        let Some(model) = model else {
+            *self = None;
+            return Ok(());
+        };
+        build.before = build.before.filter(|_| self.is_some());
+        self.get_or_insert_with(Node::blank).build(model, build)
     }
 
     #[inline]
@@ -96,9 +100,27 @@ impl<M: Model> Node<Option<M>> for Option<M::Node> {
         }
     }
 
+    fn change(&mut self, model: &mut Option<M>, id: usize, change: &mut Change<'_, '_>) {
+        if let (Some(node), Some(model)) = (self, model) {
+            node.change(model, id, change);
+        }
+    }
+
     fn select(&self, model: &Option<M>, id: usize, selection: &mut Selection<'_>) {
         if let (Some(node), Some(model)) = (self, model) {
             node.select(model, id, selection);
+        }
+    }
+
+    #[cfg(feature = "serde")]
+    fn readings(&self) -> Option<M::Outputs> {
+        self.as_ref()?.readings()
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_readings(&mut self, out: M::Outputs) {
+        if let Some(node) = self {
+            node.set_readings(out);
         }
     }
 

@@ -108,8 +108,9 @@ fn receive_component<C: Component, S, const INLINES: bool>(
         Some(woken) => woken.pop_below(end, has_several),
         None => Some(0),
     } {
-        let at = start.plus(nodes.starts().of(element));
-        nodes.get_mut(element).receive(&mut field.elements_mut()[element], at, round);
+        let slot = field.slot_of(element).unwrap_or_default();
+        let at = Position { id: nodes.starts().first(start.id, slot), ..start };
+        nodes.get_mut(slot).receive(&mut field.elements_mut()[slot], at, round);
         if !has_several {
             break;
         }

@@ -11,6 +11,7 @@ use crate::engine::ports::{PortValue, RawPorts, Spare};
 use crate::engine::tree::component::{Component, Nodes};
 use crate::engine::tree::node::{Node, Outlet, Place, TimeAt, always_copy};
 use crate::engine::tree::wiring::{Child, ElementOf, NodeOf, PlaceOf, Sent, Shown, TimeOf, offset};
+use crate::engine::walks::census::{Census, Seat};
 use crate::engine::walks::round::{Active, LoneRound, Plans, Position, Round};
 use crate::{HasPorts, Model};
 
@@ -70,7 +71,7 @@ impl<M: Model, E: Exit<M::Outputs>> Place for Top<M, E> {
     const LANE: usize = 0;
     const MAY_RETURN: bool = false;
 
-    fn holding(_: &mut Self::Root, _: usize) -> Self {
+    fn holding(_: &mut Self::Root, _: &Census, _: usize) -> Self {
         Self::new(0)
     }
 
@@ -126,7 +127,7 @@ impl<M: Model, E: Exit<M::Outputs>> Place for Top<M, E> {
 /// One element of component `K` of the coupled model at `parent`.
 pub(crate) struct Element<W, P, K> {
     parent: P,
-    element: usize,
+    slot: usize,
     /// Its first atomic.
     id: usize,
     types: PhantomData<fn() -> (W, K)>,
@@ -139,12 +140,25 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Element<W, P, K> {
     /// The element that holds atomic `id`, in a component whose atomics begin at `start`.
     pub(crate) fn within(parent: P, root: &mut P::Root, start: usize, id: usize) -> Self {
         let starts = parent.node(root).slots.slot().nodes.starts();
-        let element = starts.locate(id.wrapping_sub(start));
-        Self { parent, element, id: start + starts.of(element), types: PhantomData }
+        let slot = starts.locate(id.wrapping_sub(start));
+        Self { parent, slot, id: starts.first(start, slot), types: PhantomData }
     }
 
-    pub(crate) fn index(self) -> usize {
-        self.element
+    pub(crate) fn seated(parent: P, seat: &Seat) -> Self {
+        Self { parent, slot: seat.slot as usize, id: seat.first as usize, types: PhantomData }
+    }
+
+    pub(crate) fn slot(self) -> usize {
+        self.slot
+    }
+
+    /// By which the couplings know it.
+    fn index(self, top: &P::Top) -> usize {
+        if const { W::Field::IS_POPULATION } {
+            W::field(self.parent.model(top)).index_in(self.slot)
+        } else {
+            self.slot
+        }
     }
 }
 
@@ -158,8 +172,13 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
     const LANE: usize = P::LANE + offset(W::COMPONENTS, W::NUMBER).1;
     const MAY_RETURN: bool = P::MAY_RETURN || may_return_to(W::COUPLINGS, W::NUMBER);
 
-    fn holding(root: &mut P::Root, id: usize) -> Self {
-        let parent = P::holding(root, id);
+    fn holding(root: &mut P::Root, census: &Census, id: usize) -> Self {
+        if const { W::Field::IS_POPULATION } {
+            let is_atomic = const { matches!(NodeOf::<W, K>::SIZE, Some(1)) };
+            let seat = if is_atomic { census.seat(id) } else { census.holder(id) };
+            return Self::seated(P::holding(root, census, seat.gate as usize), seat);
+        }
+        let parent = P::holding(root, census, id);
         let start = parent.node(root).start_of::<K>(parent.position());
         Self::within(parent, root, start.id, id)
     }
@@ -172,21 +191,21 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
     where
         Self: 'a,
     {
-        &W::field(self.parent.model(top)).elements()[self.element]
+        &W::field(self.parent.model(top)).elements()[self.slot]
     }
 
     fn model_mut<'a>(self, top: &'a mut P::Top) -> &'a mut Self::Model
     where
         Self: 'a,
     {
-        &mut W::field_mut(self.parent.model_mut(top)).elements_mut()[self.element]
+        &mut W::field_mut(self.parent.model_mut(top)).elements_mut()[self.slot]
     }
 
     fn node<'a>(self, root: &'a mut P::Root) -> &'a mut Self::Node
     where
         Self: 'a,
     {
-        self.parent.node(root).slots.slot_mut().nodes.get_mut(self.element)
+        self.parent.node(root).slots.slot_mut().nodes.get_mut(self.slot)
     }
 
     fn spare<'a>(self, root: &'a mut P::Root) -> &'a mut Spare<Outputs<Self>>
@@ -200,8 +219,8 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
         outlet: &mut Outlet<'_, '_, Self, A>,
         value: PortValue<Outputs<Self>>,
     ) -> bool {
-        let (index, Self { parent, element, .. }) =
-            (Outputs::<Self>::index::<KEY>(&value), outlet.place);
+        let (index, parent) = (Outputs::<Self>::index::<KEY>(&value), outlet.place.parent);
+        let element = outlet.place.index(outlet.top);
         W::route::<KEY, P, A>(&mut outlet.at(parent), element, Sent(value, ()))
             .suffice::<Outputs<Self>, KEY>(index, outlet.round)
     }
@@ -217,7 +236,7 @@ impl<W: Child<K>, P: PlaceOf<W>, K> Place for Element<W, P, K> {
         root: &mut P::Root,
         round: &mut LoneRound<'_, S, INLINES>,
     ) {
-        let Self { parent, element, .. } = self;
+        let (parent, element) = (self.parent, self.index(top));
         if const { W::SENDS_OUT && !LATER } {
             parent.influence::<LATER, S, INLINES>(top, root, round);
         }
@@ -246,8 +265,8 @@ impl<M: Model, P: Place<Model = Option<M>, Node = Option<M::Node>>> Place for Pr
     const LANE: usize = P::LANE;
     const MAY_RETURN: bool = P::MAY_RETURN;
 
-    fn holding(root: &mut P::Root, id: usize) -> Self {
-        Self(P::holding(root, id))
+    fn holding(root: &mut P::Root, census: &Census, id: usize) -> Self {
+        Self(P::holding(root, census, id))
     }
 
     fn position(self) -> Position {

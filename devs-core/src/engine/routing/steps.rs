@@ -41,6 +41,27 @@ impl<'a, W: Wiring, A: Active<Time = TimeOf<W>>> Routing<'a, '_, W, A> {
         self.node.slots.slot().nodes.count()
     }
 
+    /// The index of the `nth` element, in any order.
+    pub fn nth<K>(&self, nth: usize) -> usize
+    where
+        W: Child<K>,
+    {
+        W::field(self.model).index_in(nth)
+    }
+
+    /// Whether `index` is that of an element, or of a member that has left.
+    pub fn has<K>(&self, index: usize) -> bool
+    where
+        W: Child<K>,
+    {
+        index
+            < if const { W::Field::IS_POPULATION } {
+                W::field(self.model).span()
+            } else {
+                self.count::<K>()
+            }
+    }
+
     /// For a coupling that gives a message a new index, which must be coupled whatever other routes
     /// the original takes.
     pub fn require(&mut self, arrived: bool) -> bool {
@@ -85,14 +106,48 @@ impl<'a, W: Wiring, A: Active<Time = TimeOf<W>>> Routing<'a, '_, W, A> {
     where
         W: Child<K>,
     {
+        self.deliver_value::<K, KEY>(element, (port.0)(item, PhantomData))
+    }
+
+    /// Hands a message to the input `add` or `remove` of component `K`, which may be a population.
+    pub fn command<K, const KEY: u64, G: RawBag>(
+        &mut self,
+        port: Handle<G, impl Seals<G, <<W::Field as Component>::Whole as HasPorts>::Inputs>>,
+        item: G::Item,
+    ) -> bool
+    where
+        W: Child<K>,
+    {
+        let gate = (self.node.start_of::<K>(self.at).id, W::COMPONENTS[W::NUMBER].name);
+        let (nodes, value) = (&mut self.node.slots.slot_mut().nodes, (port.0)(item, PhantomData));
+        match W::field(self.model).command::<KEY>(nodes, gate, value, self.round) {
+            Some(value) if const { !W::Field::IS_POPULATION } => {
+                self.deliver_value::<K, KEY>(0, value)
+            }
+            _ => true,
+        }
+    }
+
+    fn deliver_value<K, const KEY: u64>(
+        &mut self,
+        element: usize,
+        value: PortValue<<ElementOf<W, K> as HasPorts>::Inputs>,
+    ) -> bool
+    where
+        W: Child<K>,
+    {
         let (start, round) = (self.node.start_of::<K>(self.at), &mut *self.round);
-        let nodes = &mut self.node.slots.slot_mut().nodes;
+        let (nodes, field) = (&mut self.node.slots.slot_mut().nodes, W::field(self.model));
+        let Some(slot) = field.slot_of(element) else {
+            nodes.drop_message(start.id, round);
+            return true;
+        };
         let is_listed = const { A::IS_LONE && W::Field::IS_COLLECTION };
         let is_first = !round.active.may_have_input(start.lane);
         let several =
             is_listed && nodes.woken().is_some_and(|woken| woken.insert(element, is_first));
-        let (at, value) = (start.plus(nodes.starts().of(element)), (port.0)(item, PhantomData));
-        let (node, model) = (nodes.get_mut(element), W::field(self.model).elements().get(element));
+        let at = Position { id: nodes.starts().first(start.id, slot), ..start };
+        let (node, model) = (nodes.get_mut(slot), field.elements().get(slot));
         let arrived = if const {
             !A::IS_LONE && CoupledNode::<W>::LANES > INLINED_LANES && !W::Field::IS_COLLECTION
         } {

@@ -1,15 +1,14 @@
 //! The event loop, and a round from top to bottom.
 
-use alloc::string::String;
-
 use super::lone::Limits;
 use super::state::{Control, Engine, is_named};
 use super::{jump, race};
-use crate::engine::agenda::NOBODY;
+use crate::engine::agenda::{NOBODY, TURN_BITS};
 use crate::engine::ports::{PortValue, RawPorts, Sink};
 use crate::engine::routing::places::Top;
 use crate::engine::tree::node::{Node, Outlet};
 use crate::engine::walks::build::NO_LANE;
+use crate::engine::walks::roster::Roster;
 use crate::engine::walks::round::{General, GeneralRound, Position, Round};
 use crate::engine::walks::select::Selection;
 use crate::time::RawTime;
@@ -24,7 +23,7 @@ impl<M: Model> Engine<M> {
         bound: M::Time,
         once: bool,
         observer: &mut O,
-        paths: &[String],
+        roster: &mut Roster,
     ) -> bool {
         self.control.watchdog.alarm = false;
         loop {
@@ -43,6 +42,9 @@ impl<M: Model> Engine<M> {
                 let any = Limits { time: bound, rounds: self.control.watchdog.suspect_from };
                 let one = Limits { time: M::Time::from_key(time + 1), rounds: rounds + 1 };
                 self.lone_rounds(lone, if once { one } else { any });
+                if const { M::Node::MAY_GROW } && self.control.watchdog.census.has_changes() {
+                    self.change_and_go_on(observer, roster);
+                }
             } else {
                 self.clock.tick(M::Time::from_key(time));
                 if time < next {
@@ -50,8 +52,8 @@ impl<M: Model> Engine<M> {
                 } else {
                     self.find_imminent((next, lone));
                 }
-                if self.control.may_go_on(rounds) {
-                    self.round(observer, paths);
+                if self.control.may_go_on(rounds, M::Node::MAY_GROW) {
+                    self.round(observer, roster);
                 } else {
                     self.control.agenda.abandon_round(time);
                 }
@@ -60,6 +62,15 @@ impl<M: Model> Engine<M> {
                 return true;
             }
         }
+    }
+
+    /// Lets members leave and join, and calls off the alarm if that was all it was for.
+    #[inline]
+    fn change_and_go_on<O: Observer<M::Time>>(&mut self, observer: &mut O, roster: &mut Roster) {
+        self.end_changes(observer, roster);
+        let watchdog = &mut self.control.watchdog;
+        watchdog.alarm =
+            watchdog.has_fault() || watchdog.stop.is_some() || self.tree.exit.holds_any();
     }
 
     /// Makes the round of `first`, and goes on until the alarm is raised or the next round is a
@@ -84,6 +95,9 @@ impl<M: Model> Engine<M> {
         let Control { agenda, classic, ties, watchdog, .. } = &mut self.control;
         agenda.gather((time, lone));
         if classic.any && lone == NOBODY {
+            if const { M::Node::MAY_GROW } && watchdog.census.members > 0 {
+                classic.note_members(agenda, &watchdog.census);
+            }
             agenda.hold_back();
             let mut selection = Selection::new(classic, &mut agenda.waiting, ties, watchdog);
             self.tree.node.select(&self.model, 0, &mut selection);
@@ -93,11 +107,11 @@ impl<M: Model> Engine<M> {
 
     /// One round of Parallel DEVS.
     #[inline(never)]
-    fn round<O: Observer<M::Time>>(&mut self, observer: &mut O, paths: &[String]) {
+    fn round<O: Observer<M::Time>>(&mut self, observer: &mut O, roster: &mut Roster) {
         let Self { model, tree, injected, clock, control } = self;
         let Control { agenda, watchdog, senders, .. } = control;
         let (now, mut any_fires) = (clock.now, agenda.any_fires());
-        let active = General::new(agenda.cursor(now.key()), observer, paths);
+        let active = General::new(agenda.cursor(now.key()), observer, &roster.labels);
         let mut round = Round::new(now, active, watchdog);
 
         // Injected input comes first in every bag.
@@ -108,7 +122,7 @@ impl<M: Model> Engine<M> {
         // λ of each imminent atomic. Each message goes straight into the bags that it is coupled to.
         while any_fires && !round.failed {
             if let Some(sender) = senders.pop() {
-                round.active.cursor.visit_only(sender);
+                round.head_for(sender);
             }
             let mut outlet =
                 Outlet { place: Top::new(0), top: model, root: tree, round: &mut round };
@@ -121,14 +135,41 @@ impl<M: Model> Engine<M> {
         }
 
         // δint, δext or δcon of each atomic that fires or has input, and then its ta.
-        round.active.cursor.start_transitions();
-        if round.active.cursor.current() < tree.node.size() {
-            tree.node.transition(model, 0, &mut round);
+        // The numbers of members are in no order, so with them each atomic takes a walk of its own.
+        let census = &mut round.watchdog.census;
+        let by_turns = const { M::Node::MAY_GROW }
+            && census.members > 0
+            && round.active.cursor.any_from(census.fixed);
+        if by_turns {
+            round.active.cursor.take_turns(senders);
+            census.sort(senders, TURN_BITS);
+            senders.reverse();
+        } else {
+            round.active.cursor.start_transitions();
         }
-
+        loop {
+            if by_turns && let Some(turn) = senders.pop() {
+                let atomic = round.active.cursor.start_turn(turn);
+                round.head_for(atomic);
+            }
+            if round.active.cursor.current() < tree.node.size() {
+                tree.node.transition(model, 0, &mut round);
+            }
+            if !by_turns || senders.is_empty() {
+                break;
+            }
+        }
+        if by_turns {
+            agenda.end_changes();
+        }
         agenda.end_round(now.key());
+
+        // Members leave and join.
+        if const { M::Node::MAY_GROW } && watchdog.census.has_changes() {
+            self.change_and_go_on(observer, roster);
+        }
         if O::PRESENT && observer.end_round(now).is_break() {
-            watchdog.stop(Stop::Observer);
+            self.control.watchdog.stop(Stop::Observer);
         }
     }
 }
@@ -144,10 +185,14 @@ impl Control {
     /// Prepares the round of the atomics that fire, unless they are a zero-time loop or *Select*
     /// has failed.
     #[inline]
-    fn may_go_on(&mut self, rounds: u64) -> bool {
+    fn may_go_on(&mut self, rounds: u64, may_grow: bool) -> bool {
         let Self { agenda, watchdog, senders, ties, .. } = self;
-        if self.one_sender_a_walk {
+        let census = &mut watchdog.census;
+        if self.one_sender_a_walk
+            || (may_grow && census.members > 0 && agenda.any_fires_from(census.fixed))
+        {
             senders.extend(agenda.firing());
+            census.sort(senders, 0);
             ties.stack(senders);
         }
         watchdog.fault.is_none()

@@ -35,7 +35,7 @@ pub(super) fn round<
     now: S::Time,
     id: usize,
 ) -> S {
-    let place = P::holding(root, id);
+    let place = P::holding(root, &watchdog.census, id);
     let (mut round, mut out) = (Round::new(now, Lone::new(plans, id), watchdog), empty_bags());
     let outlet = &mut Outlet { place, top, root, round: &mut round };
     P::Node::fill_output(place.model(top), &mut *out, outlet);
@@ -81,6 +81,7 @@ fn finish_spilled<P: Place<Node: Fire<P::Model>>, S: Plans<Time = TimeAt<P>>>(
     watchdog: &mut Watchdog,
     now: S::Time,
 ) -> S {
+    let place = P::holding(root, &watchdog.census, id);
     let round = Round::new(now, Lone::new(plans, id), watchdog);
-    finish::<P, S, false>(P::holding(root, id), out, top, root, round)
+    finish::<P, S, false>(place, out, top, root, round)
 }

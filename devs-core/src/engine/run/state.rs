@@ -1,5 +1,6 @@
 //! Everything that a run works on, apart from the observer.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::mem;
 
@@ -8,38 +9,50 @@ use crate::engine::ports::RawPorts;
 use crate::engine::routing::places::{Root, Top};
 use crate::engine::tree::node::Node;
 use crate::engine::walks::build::Build;
+use crate::engine::walks::resume::Task;
 use crate::engine::walks::select::Classic;
 use crate::engine::walks::ties::Ties;
 use crate::engine::walks::tour::{Tour, Tourable, Visitor};
 use crate::engine::walks::watchdog::Watchdog;
 use crate::measure::Setup;
 use crate::names::top_name;
+use crate::random::Seed;
 use crate::time::RawTime;
-use crate::{Error, ErrorKind, HasPorts, Model, Stop, Time};
+use crate::{Error, HasPorts, Model, Time};
 
 const DEFAULT_MAX_DEPTH: usize = 1_200;
 
 #[derive(Debug)]
 pub(crate) struct Settings {
-    pub(crate) seed: u64,
-    pub(crate) replication: u64,
+    /// Unless they are set, a checkpoint has its own.
+    pub(crate) seed: Option<u64>,
+    pub(crate) replication: Option<u64>,
     pub(crate) classic: bool,
     pub(crate) random_ties: bool,
     pub(crate) max_rounds: Option<u64>,
     pub(crate) max_messages: usize,
+    pub(crate) max_members: usize,
     pub(crate) max_depth: usize,
     pub(crate) measure: Option<Setup>,
+}
+
+impl Settings {
+    /// The seed and the replication.
+    fn origin(&self) -> [u64; 2] {
+        [self.seed, self.replication].map(Option::unwrap_or_default)
+    }
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            seed: 0,
-            replication: 0,
+            seed: None,
+            replication: None,
             classic: false,
             random_ties: false,
             max_rounds: None,
             max_messages: 10_000_000,
+            max_members: 10_000_000,
             max_depth: DEFAULT_MAX_DEPTH,
             measure: None,
         }
@@ -86,31 +99,52 @@ pub(crate) struct Control {
     /// and is addressed back into it then arrives before those of later senders inside. Any order
     /// of senders but the declared one needs it too.
     pub(super) one_sender_a_walk: bool,
-    /// The senders that are still to be walked to, the next one last.
+    /// The senders, or the turns, that are still to be walked to, the next one last.
     pub(super) senders: Vec<usize>,
+    /// It stays for the members that join, and for edits.
+    pub(crate) build: Box<Build>,
+    /// The members that are leaving, or the gates that are being visited.
+    pub(super) errands: Vec<usize>,
+    /// False if the walk from the top has failed, so that the tree does not fit the model.
+    pub(super) is_built: bool,
+    /// The seed and the replication that the run began with.
+    #[cfg(feature = "serde")]
+    pub(crate) origin: [u64; 2],
 }
 
 impl Control {
-    fn new(build: Build, never: u64, settings: &Settings) -> Self {
-        let (atomics, classic) =
-            (build.atomics(), Classic::new(build.has_select, settings.classic));
-        let mut watchdog = Watchdog::new(atomics, settings.max_rounds, settings.max_messages);
-        watchdog.stop = build.stop.then_some(Stop::Model);
-        let mut control = Self {
-            agenda: Agenda::new(atomics, never, build.planned, classic.any),
-            watchdog,
-            classic,
-            ties: Ties::Declared,
-            lanes: build.lanes,
-            one_sender_a_walk: build.may_return_to_box,
+    /// For a model that is not built yet.
+    fn new(mut build: Build, never: u64, settings: &Settings) -> Self {
+        build.measure.clone_from(&settings.measure);
+        let ties = if settings.random_ties { Ties::random(build.seed) } else { Ties::Declared };
+        Self {
+            agenda: Agenda::new(0, never, Vec::new(), false),
+            watchdog: Watchdog::new(
+                settings.max_rounds,
+                settings.max_messages,
+                settings.max_members,
+            ),
+            classic: Classic::new(settings.classic),
+            one_sender_a_walk: !ties.are_declared(),
+            ties,
+            lanes: Vec::new(),
             senders: Vec::new(),
-        };
-        if settings.random_ties {
-            control.set_ties(Ties::random(settings.seed, settings.replication));
+            build: Box::new(build),
+            errands: Vec::new(),
+            is_built: false,
+            #[cfg(feature = "serde")]
+            origin: settings.origin(),
         }
-        control
     }
 
+    pub(crate) fn reseed(&mut self, branch: u64) {
+        self.build.seed = self.build.seed.branch(branch);
+        if let Ties::Random(_) = self.ties {
+            self.ties = Ties::random(self.build.seed);
+        }
+    }
+
+    #[cfg(any(feature = "check", feature = "serde"))]
     pub(crate) fn set_ties(&mut self, ties: Ties) {
         self.one_sender_a_walk |= !ties.are_declared();
         self.ties = ties;
@@ -127,22 +161,27 @@ pub(crate) struct Engine<M: Model> {
 }
 
 impl<M: Model> Engine<M> {
-    pub(crate) fn build(mut model: M, settings: &Settings) -> Result<Self, Error> {
-        let Settings { seed, replication, max_depth, .. } = *settings;
-        let mut build =
-            Build::new::<M::Time>(seed, replication, max_depth, top_name(M::shown_type()));
-        build.measure.clone_from(&settings.measure);
-        let mut tree = Tree::<M>::blank(Default::default());
-        if let Err(error) = tree.node.build(&mut model, &mut build) {
-            if error.kind() == ErrorKind::SizeLimit && max_depth >= DEFAULT_MAX_DEPTH {
-                // Dropping it could overflow the stack too.
-                mem::forget(model);
-            }
-            return Err(error);
+    pub(crate) fn build(model: M, settings: &Settings) -> Result<Self, Error> {
+        let mut engine = Self::blank(model, settings);
+        let Err(error) = engine.assemble(Task::Start) else { return Ok(engine) };
+        if error.is_too_deep() && settings.max_depth >= DEFAULT_MAX_DEPTH {
+            // Dropping it could overflow the stack too.
+            mem::forget(engine);
         }
-        let control = Control::new(build, M::Time::INFINITY.key(), settings);
-        let clock = Clock { now: M::Time::ZERO, rounds: 0 };
-        Ok(Self { model, tree, clock, injected: Default::default(), control })
+        Err(error)
+    }
+
+    /// It is still to be assembled.
+    pub(crate) fn blank(model: M, settings: &Settings) -> Self {
+        let ([seed, replication], top) = (settings.origin(), top_name(M::shown_type()));
+        let build = Build::new::<M::Time>(Seed::new(seed, replication), settings.max_depth, top);
+        Self {
+            model,
+            tree: Tree::<M>::blank(Default::default()),
+            clock: Clock { now: M::Time::ZERO, rounds: 0 },
+            injected: Default::default(),
+            control: Control::new(build, M::Time::INFINITY.key(), settings),
+        }
     }
 
     pub(crate) fn next_time(&self) -> M::Time {
@@ -157,7 +196,9 @@ impl<M: Model> Engine<M> {
 
 impl<M: Model> Tourable for Engine<M> {
     fn tour(&self, visitor: &mut dyn Visitor) {
-        self.tree.node.tour(&self.model, 0, &mut Tour::new(M::shown_type(), visitor));
+        if self.control.is_built {
+            self.tree.node.tour(&self.model, 0, &mut Tour::new(M::shown_type(), visitor));
+        }
     }
 }
 

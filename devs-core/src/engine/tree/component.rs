@@ -6,7 +6,13 @@ use core::slice;
 use devs_macros::inlined;
 
 use super::node::Node;
-use crate::Model;
+use crate::engine::couplings::declared::ComponentInfo;
+use crate::engine::ports::PortValue;
+use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::change::Change;
+use crate::engine::walks::round::{Active, Round};
+use crate::engine::walks::tour::Tour;
+use crate::{HasPorts, Model};
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a DEVS model",
@@ -16,25 +22,75 @@ use crate::Model;
 )]
 pub trait Component {
     type Element: Model;
+    /// Has the ports that a coupling to `add` or `remove` means, if it names no element.
+    type Whole: HasPorts;
     type Nodes: Nodes<Self::Element>;
-    /// `Single` or `Collection`.
+    /// `Single`, `Collection` or `Changing`.
     type Shape;
 
     const IS_COLLECTION: bool;
+    const IS_POPULATION: bool = false;
     /// The number of elements, where the type fixes it.
     const LEN: Option<usize>;
 
+    /// By *slot*. That is the index by which couplings know an element, except in a population.
     fn elements(&self) -> &[Self::Element];
     fn elements_mut(&mut self) -> &mut [Self::Element];
+
+    /// The index after the last that there is or ever was.
+    #[inline(always)]
+    fn span(&self) -> usize {
+        self.elements().len()
+    }
+
+    /// `None` for a member that has left. `index` is below the span.
+    #[inline(always)]
+    fn slot_of(&self, index: usize) -> Option<usize> {
+        Some(index)
+    }
+
+    #[inline(always)]
+    fn index_in(&self, slot: usize) -> usize {
+        slot
+    }
+
+    /// Takes a message to `add` or `remove`, given the gate and the field's name. Returns it if it
+    /// is for an ordinary input of that name.
+    fn command<const KEY: u64>(
+        &self,
+        nodes: &mut Self::Nodes,
+        gate: (usize, &'static str),
+        value: PortValue<<Self::Whole as HasPorts>::Inputs>,
+        round: &mut Round<'_, impl Active>,
+    ) -> Option<PortValue<<Self::Element as HasPorts>::Inputs>>;
+
+    // The rest is only asked of a population.
+
+    fn build_gate(_nodes: &mut Self::Nodes, _name: &str, _build: &mut Build) -> Built {
+        Ok(())
+    }
+
+    fn tour_members(
+        &self,
+        _nodes: &Self::Nodes,
+        _gate: usize,
+        _component: (usize, &ComponentInfo),
+        _tour: &mut Tour<'_>,
+    ) {
+    }
+
+    fn change_members(&mut self, _nodes: &mut Self::Nodes, _change: &mut Change<'_, '_>) {}
 }
 
 pub struct Single;
 pub struct Collection;
+pub struct Changing;
 
 #[inlined]
 #[diagnostic::do_not_recommend]
 impl<M: Model> Component for M {
     type Element = M;
+    type Whole = M;
     type Nodes = One<M>;
     type Shape = Single;
 
@@ -48,6 +104,16 @@ impl<M: Model> Component for M {
     fn elements_mut(&mut self) -> &mut [M] {
         slice::from_mut(self)
     }
+
+    fn command<const KEY: u64>(
+        &self,
+        _: &mut Self::Nodes,
+        _: (usize, &'static str),
+        value: PortValue<M::Inputs>,
+        _: &mut Round<'_, impl Active>,
+    ) -> Option<PortValue<M::Inputs>> {
+        Some(value)
+    }
 }
 
 macro_rules! collection {
@@ -56,6 +122,7 @@ macro_rules! collection {
         #[diagnostic::do_not_recommend]
         impl<M: Model, $($generics)*> Component for $ty {
             type Element = M;
+            type Whole = M;
             type Nodes = Many<M>;
             type Shape = Collection;
 
@@ -68,6 +135,16 @@ macro_rules! collection {
 
             fn elements_mut(&mut self) -> &mut [M] {
                 self
+            }
+
+            fn command<const KEY: u64>(
+                &self,
+                _: &mut Self::Nodes,
+                _: (usize, &'static str),
+                value: PortValue<M::Inputs>,
+                _: &mut Round<'_, impl Active>,
+            ) -> Option<PortValue<M::Inputs>> {
+                Some(value)
             }
         }
     };
@@ -86,6 +163,11 @@ pub trait Nodes<M: Model> {
     /// Records where each element starts, once all are built.
     fn measure(&mut self);
 
+    /// Takes over where each element starts, for a copy.
+    fn copy_layout(&mut self, _original: &Self) {
+        self.measure();
+    }
+
     fn get(&self, element: usize) -> &M::Node;
     fn get_mut(&mut self, element: usize) -> &mut M::Node;
     /// The nodes, and where each starts, as slices that a loop can keep in registers.
@@ -96,6 +178,9 @@ pub trait Nodes<M: Model> {
 
     /// `None` unless it is a collection.
     fn woken(&mut self) -> Option<&mut Woken>;
+
+    /// Counts a message to a member that has left.
+    fn drop_message(&mut self, _gate: usize, _round: &mut Round<'_, impl Active>) {}
 }
 
 /// Where the elements of a component start. The variant is a constant of its type.
@@ -105,22 +190,26 @@ pub enum Starts<'a> {
     /// Each element has this many atomics.
     Every(usize),
     Listed(&'a [u32]),
+    /// The members' own numbers, which have nothing to do with the component's.
+    Seated(&'a [u32]),
 }
 
 #[inlined]
 impl Starts<'_> {
-    pub(crate) fn of(self, element: usize) -> usize {
+    /// The first atomic of an element, in a component that begins at `start`.
+    pub(crate) fn first(self, start: usize, slot: usize) -> usize {
         match self {
-            Self::Alone => 0,
-            Self::Every(size) => element * size,
-            Self::Listed(starts) => starts[element] as usize,
+            Self::Alone => start,
+            Self::Every(size) => start + slot * size,
+            Self::Listed(starts) => start + starts[slot] as usize,
+            Self::Seated(firsts) => firsts[slot] as usize,
         }
     }
 
-    /// The element that holds the atomic at `position`.
+    /// The element that holds the atomic at `position`. For a member, ask the census.
     pub(crate) fn locate(self, position: usize) -> usize {
         match self {
-            Self::Alone | Self::Every(0) => 0,
+            Self::Alone | Self::Every(0) | Self::Seated(_) => 0,
             Self::Every(size) => position / size,
             // The last of equal starts, since those before it are empty.
             Self::Listed(starts) => starts.partition_point(|&start| start as usize <= position) - 1,
@@ -176,16 +265,12 @@ pub struct Many<M: Model> {
 #[inlined]
 impl<M: Model> Nodes<M> for Many<M> {
     fn blank() -> Self {
-        Self {
-            nodes: Vec::new(),
-            starts: Vec::new(),
-            woken: Woken { first: NO_ELEMENT, others: Vec::new() },
-        }
+        Self { nodes: Vec::new(), starts: Vec::new(), woken: Woken::new() }
     }
 
     #[inline]
     fn resize(&mut self, len: usize) {
-        self.nodes.reserve_exact(len);
+        self.nodes.reserve_exact(len.saturating_sub(self.nodes.len()));
         self.nodes.resize_with(len, Node::blank);
     }
 
@@ -229,7 +314,7 @@ impl<M: Model> Nodes<M> for Many<M> {
 
 const NO_ELEMENT: usize = usize::MAX;
 
-/// The elements of a collection that have got input in a lone round. Usually that is one at most.
+/// The elements of a collection that have got input in a lone round, by index. Usually that is one at most.
 pub struct Woken {
     first: usize,
     others: Vec<usize>,
@@ -237,6 +322,10 @@ pub struct Woken {
 
 #[inlined]
 impl Woken {
+    pub(crate) fn new() -> Self {
+        Self { first: NO_ELEMENT, others: Vec::new() }
+    }
+
     /// Returns whether there are several now. With `is_first`, there is known to be none yet.
     pub(crate) fn insert(&mut self, element: usize, is_first: bool) -> bool {
         if is_first || self.first == NO_ELEMENT {

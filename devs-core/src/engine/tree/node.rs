@@ -4,6 +4,8 @@ use core::fmt::Debug;
 
 use crate::engine::ports::{PortValue, Spare};
 use crate::engine::walks::build::{Build, Built};
+use crate::engine::walks::census::Census;
+use crate::engine::walks::change::Change;
 use crate::engine::walks::round::{
     Active, General, GeneralRound, LoneRound, Plans, Position, Round,
 };
@@ -23,9 +25,13 @@ pub trait Node<M: HasPorts>: Sized {
     /// The number of lanes: how many atomics' code a walk of this node holds.
     const LANES: usize;
 
+    /// False if it is certain that it holds no population.
+    const MAY_GROW: bool;
+
     /// A node that is not built yet. It never recurses through a `Box`.
     fn blank() -> Self;
 
+    /// Builds a blank node, or a built one again.
     fn build(&mut self, model: &mut M, build: &mut Build) -> Built;
 
     /// Makes a blank node a copy of `original`, with empty bags, as they are between rounds.
@@ -75,8 +81,20 @@ pub trait Node<M: HasPorts>: Sized {
         round: &mut LoneRound<'_, S, INLINES>,
     );
 
+    /// After a round, goes on to the population whose members change.
+    fn change(&mut self, model: &mut M, id: usize, change: &mut Change<'_, '_>);
+
     /// Chooses which of this node's imminent atomics fire. There is at least one.
     fn select(&self, model: &M, id: usize, selection: &mut Selection<'_>);
+
+    /// What a probed model is about to send on `before_external`, for a checkpoint.
+    #[cfg(feature = "serde")]
+    fn readings(&self) -> Option<M::Outputs> {
+        None
+    }
+
+    #[cfg(feature = "serde")]
+    fn set_readings(&mut self, _out: M::Outputs) {}
 
     fn tour(&self, model: &M, id: usize, tour: &mut Tour<'_>);
 }
@@ -131,7 +149,7 @@ pub trait Place: Copy {
     const MAY_RETURN: bool;
 
     /// The place of this type that holds atomic `id`.
-    fn holding(root: &mut Self::Root, id: usize) -> Self;
+    fn holding(root: &mut Self::Root, census: &Census, id: usize) -> Self;
 
     fn position(self) -> Position;
 

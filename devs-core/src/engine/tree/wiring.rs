@@ -83,6 +83,12 @@ pub trait Child<K>: Wiring {
         None
     }
 
+    /// If its output `before_external` is coupled, and the message can be saved.
+    #[cfg(feature = "serde")]
+    fn codec() -> Option<CodecOf<Self, K>> {
+        None
+    }
+
     /// Applies `action`, in declaration order, to each component that it is coupled to.
     fn influencees(action: &mut impl Action<Self>);
 }
@@ -162,6 +168,12 @@ pub struct Sent<W: Child<K>, K>(
 /// The bags that an element of component `K` has filled.
 pub struct Shown<'a, W: Child<K>, K>(pub(crate) &'a <ElementOf<W, K> as HasPorts>::Outputs);
 
+#[cfg(feature = "serde")]
+pub struct CodecOf<W: Child<K>, K>(
+    pub crate::checkpoint::messages::Codec<<ElementOf<W, K> as HasPorts>::Outputs>,
+    pub (),
+);
+
 pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + Clone {
     fn blank() -> Self;
 }
@@ -184,6 +196,7 @@ impl ComponentInfo {
                 _ => None,
             },
             lanes: NodeOf::<W, K>::LANES,
+            may_grow: W::Field::IS_POPULATION || NodeOf::<W, K>::MAY_GROW,
         }
     }
 }

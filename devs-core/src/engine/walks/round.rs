@@ -1,10 +1,11 @@
 //! What every node can reach during a round, and how the two kinds of round keep track of atomics.
 
-use alloc::string::String;
 use core::marker::PhantomData;
 
 use devs_macros::inlined;
 
+use super::census::Seat;
+use super::roster::Label;
 use super::watchdog::{INJECTED, Watchdog};
 use crate::engine::agenda::{Agenda, Cursor, NOBODY};
 use crate::{Observer, Port, Time};
@@ -17,13 +18,6 @@ pub struct Position {
     /// The lane of its first atomic. Lanes count atomics as they stand in the code, so the elements
     /// of a collection share theirs, and a lane is a constant even where a number is not.
     pub(crate) lane: usize,
-}
-
-#[inlined]
-impl Position {
-    pub(crate) fn plus(self, atomics: usize) -> Self {
-        Self { id: self.id + atomics, lane: self.lane }
-    }
 }
 
 /// The state of one round.
@@ -88,25 +82,42 @@ pub trait Active {
 
     fn plan(&mut self, id: usize, time: Self::Time, now: Self::Time, fired: bool);
 
-    /// The observer if there is one, and every atomic's path.
-    fn observer(&mut self) -> Option<(&mut Self::Observer, &[String])>;
+    /// The observer if there is one, and every atomic's label.
+    fn observer(&mut self) -> Option<(&mut Self::Observer, &[Label])>;
 }
 
 /// Any number of atomics fire, and a cursor over their numbers guides the walks.
 pub struct General<'a, T, O> {
     pub(crate) cursor: Cursor<'a>,
     observer: Option<&'a mut O>,
-    paths: &'a [String],
+    labels: &'a [Label],
     time: PhantomData<T>,
 }
 
 pub(crate) type GeneralRound<'a, T, O> = Round<'a, General<'a, T, O>>;
 
 #[inlined]
+impl<T: Time, O: Observer<T>> GeneralRound<'_, T, O> {
+    /// Makes the next walk go to one atomic, through the gates on the way.
+    pub(crate) fn head_for(&mut self, atomic: usize) {
+        self.watchdog.census.goal = atomic;
+        self.active.cursor.visit_only(self.watchdog.census.first_step(atomic));
+    }
+
+    /// Takes the walk from a population's gate into the member that it is heading for.
+    pub(crate) fn pass(&mut self, gate: usize) -> Seat {
+        let census = &self.watchdog.census;
+        let step = census.step_after(gate, census.goal);
+        self.active.cursor.visit_only(step);
+        *census.holder(step)
+    }
+}
+
+#[inlined]
 impl<'a, T: Time, O: Observer<T>> General<'a, T, O> {
-    pub(crate) fn new(cursor: Cursor<'a>, observer: &'a mut O, paths: &'a [String]) -> Self {
+    pub(crate) fn new(cursor: Cursor<'a>, observer: &'a mut O, labels: &'a [Label]) -> Self {
         let observer = if observer.__is_present() { Some(observer) } else { None };
-        Self { cursor, observer, paths, time: PhantomData }
+        Self { cursor, observer, labels, time: PhantomData }
     }
 }
 
@@ -140,8 +151,8 @@ impl<T: Time, O: Observer<T>> Active for General<'_, T, O> {
         self.cursor.plan(id, time.key(), [now.key(), T::INFINITY.key()], fired);
     }
 
-    fn observer(&mut self) -> Option<(&mut O, &[String])> {
-        Some((self.observer.as_deref_mut()?, self.paths))
+    fn observer(&mut self) -> Option<(&mut O, &[Label])> {
+        Some((self.observer.as_deref_mut()?, self.labels))
     }
 }
 
@@ -201,7 +212,7 @@ impl<P: Plans, const INLINES: bool> Active for Lone<P, INLINES> {
         self.plans.set(id, time, now, fired);
     }
 
-    fn observer(&mut self) -> Option<(&mut (), &[String])> {
+    fn observer(&mut self) -> Option<(&mut (), &[Label])> {
         None
     }
 }

@@ -7,6 +7,7 @@ use core::cmp::Reverse;
 use rand::Rng;
 
 use crate::Stream;
+use crate::random::{Seed, fnv1a};
 
 /// No path has a space, so no atomic has this stream.
 const STREAM_NAME: &str = "tie order";
@@ -34,8 +35,8 @@ pub struct Script {
 }
 
 impl Ties {
-    pub(crate) fn random(seed: u64, replication: u64) -> Self {
-        Self::Random(Stream::new(seed, replication, STREAM_NAME))
+    pub(crate) fn random(seed: Seed) -> Self {
+        Self::Random(seed.stream(fnv1a(STREAM_NAME)))
     }
 
     #[inline]

@@ -12,6 +12,7 @@ use crate::names::{Path, top_name};
 use crate::{HasPorts, Port};
 
 /// What the type of a model says about it.
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Outline {
     pub(crate) type_name: &'static str,
     pub(crate) inputs: &'static [Port],
@@ -44,7 +45,13 @@ pub(crate) struct Site<'a> {
 pub enum Hidden {
     Stream,
     Probe,
+    /// The nodes of the members, which a copy of the value alone does not fit.
+    Population,
 }
+
+/// The last and planned time of a probed model, and whether readings wait to be sent.
+#[cfg(feature = "serde")]
+pub(crate) type ProbeTimes = ([u64; 2], bool);
 
 pub(crate) trait Visitor {
     /// Whether to visit the model that holds these atomics.
@@ -60,6 +67,22 @@ pub(crate) trait Visitor {
 
     /// Of the atomic that was visited last.
     fn hidden(&mut self, _state: Hidden) {}
+
+    /// What else a checkpoint needs of the atomic that was visited last.
+    #[cfg(feature = "serde")]
+    fn kept(&mut self, _stream: Option<&crate::Stream>, _probe: Option<ProbeTimes>) {}
+
+    /// For each element of a probed component, after all of them.
+    #[cfg(feature = "serde")]
+    fn readings(&mut self, _encoded: alloc::vec::Vec<u8>) {}
+
+    /// A population, whose members follow. `site` has their outline, and `inputs` are its own.
+    fn population(&mut self, _site: &Site<'_>, _gate: usize, _inputs: &'static [Port]) {}
+
+    /// A member that is about to be visited, by its first number.
+    fn member(&mut self, _first: usize) {}
+
+    fn leave_population(&mut self) {}
 
     fn enter(&mut self, _site: &Site<'_>, _has_select: bool) {}
 
@@ -81,6 +104,33 @@ pub struct Tour<'a> {
 impl<'a> Tour<'a> {
     pub(crate) fn new(top_type: &'static str, visitor: &'a mut dyn Visitor) -> Self {
         Self { visitor, top: top_name(top_type), path: Path::default(), part: Part::default() }
+    }
+
+    /// A tour of one member.
+    pub(crate) fn within(path: Path, visitor: &'a mut dyn Visitor) -> Self {
+        Self { visitor, top: "", path, part: Part::default() }
+    }
+
+    /// Returns whether its members are wanted.
+    pub(crate) fn population(
+        &mut self,
+        (component, info): (usize, &ComponentInfo),
+        gate: usize,
+        outline: &Outline,
+        inputs: &'static [Port],
+    ) -> bool {
+        let is_wanted = self.visitor.wants(gate..gate + 1);
+        if is_wanted {
+            let mark = self.path.enter(info.name, None);
+            let part = Part { component, field: info.name, element: None };
+            self.visitor.population(
+                &Site { path: self.path.as_str(), part, outline, interior: None },
+                gate,
+                inputs,
+            );
+            self.path.leave(mark);
+        }
+        is_wanted
     }
 
     pub(crate) fn atomic(

@@ -3,10 +3,11 @@
 use alloc::boxed::Box;
 use alloc::collections::BTreeSet;
 
+use super::census::Census;
 use super::notes::Notes;
 use crate::engine::ports::name_of;
 use crate::error::Cause;
-use crate::{Port, Stop};
+use crate::{Error, Port, Stop};
 
 /// In place of a sender.
 pub(crate) const INJECTED: usize = usize::MAX;
@@ -16,11 +17,14 @@ pub(crate) struct Watchdog {
     /// The event loop hands control back after this round: for a stop, a fault or top-level output.
     pub(crate) alarm: bool,
     /// The first fault, and the model that it concerns.
-    pub(crate) fault: Option<(Culprit, Cause)>,
+    pub(crate) fault: Option<Fault>,
     /// The first atomic with a bad time advance, and the key of that advance.
     pub(crate) bad_advance: Option<(usize, u64)>,
     pub(crate) stop: Option<Stop>,
     pub(crate) max_messages: usize,
+    pub(crate) max_members: usize,
+    /// As the user set it, and as it holds for the model's present size.
+    round_limit: Option<u64>,
     max_rounds: u64,
     /// From this round of an instant on, `suspects` records who fires.
     pub(crate) suspect_from: u64,
@@ -29,6 +33,19 @@ pub(crate) struct Watchdog {
     missed: (&'static str, usize),
     /// Empty unless the checker drives the run.
     pub(crate) notes: Notes,
+    /// It is here since every node can reach the watchdog, and a death is a rare event to a round.
+    pub(crate) census: Census,
+    /// The atomics whose `init` failed in a refused edit.
+    pub(crate) unstarted: BTreeSet<usize>,
+    /// Building has stopped halfway, so nodes have been lost.
+    pub(crate) is_torn: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum Fault {
+    Round(Culprit, Cause),
+    /// From building the top model, or a member behind this gate.
+    Built(Option<usize>, Error),
 }
 
 #[derive(Clone, Copy)]
@@ -43,13 +60,42 @@ pub(crate) enum Culprit {
 }
 
 impl Watchdog {
-    pub(crate) fn new(atomics: usize, max_rounds: Option<u64>, max_messages: usize) -> Self {
-        let max_rounds = max_rounds.unwrap_or(1_000_000 + 10 * atomics as u64);
+    pub(crate) fn new(round_limit: Option<u64>, max_messages: usize, max_members: usize) -> Self {
+        Self { round_limit, max_messages, max_members, ..Self::default() }
+    }
+
+    pub(crate) fn set_atomics(&mut self, atomics: usize) {
+        let max_rounds = self.round_limit.unwrap_or(1_000_000 + 10 * atomics as u64);
         // Long enough for a loop to pass through every atomic, and late enough to leave out those
         // that only led into it. The first round of an instant is never looked at.
         let watched = (1_000 + atomics as u64).min(max_rounds / 2);
-        let suspect_from = (max_rounds - watched).max(2);
-        Self { max_messages, max_rounds, suspect_from, ..Self::default() }
+        (self.max_rounds, self.suspect_from) = (max_rounds, (max_rounds - watched).max(2));
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_fault(&self) -> bool {
+        self.fault.is_some() || self.bad_advance.is_some()
+    }
+
+    /// Lets the nearest member that holds `atomic` leave after this round.
+    #[inline(never)]
+    pub(crate) fn retire(&mut self, atomic: usize) {
+        if atomic < self.census.fixed {
+            return self.fail(Culprit::Atomic(atomic), Cause::NoMember);
+        }
+        self.census.leaving.push(self.census.seat(atomic).first as usize);
+        self.alarm = true;
+    }
+
+    #[cold]
+    pub(crate) fn fail_crowded(&mut self, gate: usize) {
+        self.fail(Culprit::Atomic(gate), Cause::MemberLimit(self.max_members));
+    }
+
+    #[cold]
+    pub(crate) fn fail_built(&mut self, gate: Option<usize>, error: Error) {
+        self.fault.get_or_insert(Fault::Built(gate, error));
+        self.alarm = true;
     }
 
     #[inline(always)]
@@ -68,7 +114,7 @@ impl Watchdog {
 
     #[cold]
     pub(crate) fn fail(&mut self, culprit: Culprit, cause: Cause) {
-        self.fault.get_or_insert((culprit, cause));
+        self.fault.get_or_insert(Fault::Round(culprit, cause));
         self.alarm = true;
     }
 
@@ -96,7 +142,7 @@ impl Watchdog {
     /// If a bag has overflowed, names the atomics that were firing in its error.
     #[cold]
     pub(crate) fn blame_overflow_on(&mut self, firing: &mut dyn Iterator<Item = usize>) {
-        if matches!(self.fault, Some((_, Cause::MessageLimit { .. }))) {
+        if matches!(self.fault, Some(Fault::Round(_, Cause::MessageLimit { .. }))) {
             self.suspects = firing.collect();
         }
     }

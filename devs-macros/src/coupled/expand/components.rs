@@ -112,7 +112,7 @@ impl Generator<'_> {
         let (repeat, show) = (self.repeat_field_error(number), self.show(number));
         let [model, outlet, element, sent] = ["model", "outlet", "element", "sent"].map(local);
         let (inlined, influencees) = (inlined::attributes(), self.influencees(Some(number)));
-        let sends_out = self.sends_out(Some(number));
+        let (sends_out, codec) = (self.sends_out(Some(number)), self.codec(number));
         quote! {
             #[automatically_derived]
             impl #parameters __devs::Child<#marker> for __Wiring #arguments #bounds {
@@ -143,6 +143,7 @@ impl Generator<'_> {
 
                 #influencees
                 #show
+                #codec
 
                 #inlined
                 fn route<const __KEY: __devs::u64, __P: __devs::PlaceOf<Self>, __A: __devs::Active<Time = __devs::TimeOf<Self>>>(
@@ -165,7 +166,7 @@ impl Generator<'_> {
         let sources = groups.iter().map(|wires| wires[0].from.end).filter(|end| end.like.is_none());
         let shown = sources.map(|end| {
             let (name, alias) =
-                (name(&end.port), self.checked_port(number, &end.port, Side::Output));
+                (name(&end.port), self.checked_port(number, &end.port, Side::Output, false));
             quote! {
                 if #port == #name {
                     let #message = #out.get::<__devs::ElementOf<#ty>, #alias, _>(#position)?;
@@ -189,8 +190,27 @@ impl Generator<'_> {
         })
     }
 
+    /// The method by which a checkpoint saves the readings of a probe, whose type is known here.
+    fn codec(&self, number: usize) -> Option<TokenStream> {
+        let is_read = |wires: &Vec<&Wire<'_>>| wires[0].from.end.port == "before_external";
+        let is_probed = self.wires_by_port(Some(number)).iter().any(is_read);
+        let (marker, codec) = (nth(number), local("codec"));
+        (is_probed && self.is_concrete(self.network.components[number])).then(|| {
+            let outputs = quote!(<__devs::ElementOf<Self::Field> as __devs::HasPorts>::Outputs);
+            quote! {
+                __devs::if_serde! {
+                    fn codec() -> __devs::Option<__devs::saving::CodecOf<Self, #marker>> {
+                        use __devs::saving::NoCodec as _;
+                        let #codec = __devs::saving::Codecs::<#outputs>(__devs::PhantomData).codec()?;
+                        __devs::Some(__devs::saving::CodecOf(#codec, ()))
+                    }
+                }
+            }
+        })
+    }
+
     /// The alias of a port's name, which exists only if the concrete component has that port.
-    fn checked_port(&self, number: usize, port: &Ident, side: Side) -> Ident {
+    fn checked_port(&self, number: usize, port: &Ident, side: Side, is_whole: bool) -> Ident {
         let mut aliases = self.port_aliases.borrow_mut();
         let known = aliases.iter().position(|(mention, _)| std::ptr::eq(*mention, port));
         let alias = format_ident!("__PortCheck{}", known.unwrap_or(aliases.len()));
@@ -199,7 +219,8 @@ impl Generator<'_> {
             let (ty, side) = (field.type_tokens(self.subject), side as usize);
             let names = [name(&field.ident), name(port)];
             let arguments = quote!(__devs::facts::Facts::<#ty>::PORTS, #side, [#(#names),*]);
-            let check = call_across(extent(port), quote!(__devs::facts::port), arguments);
+            let check = if is_whole { quote!(command) } else { quote!(port) };
+            let check = call_across(extent(port), quote!(__devs::facts::#check), arguments);
             let checked_name = name_type(port, &quote!(__devs), quote!({ #check }));
             aliases.push((port, quote!(type #alias = #checked_name;)));
         }
@@ -220,9 +241,12 @@ impl Generator<'_> {
         };
         let (field, checked_type) = (self.network.components[number], self.field_type(number));
         let (component, port_name) = (name(&field.ident), name(port));
+        let is_whole = !is_source && terminal.may_be_command();
+        let owner = if is_whole { "WholeOf" } else { "ElementOf" };
         if self.is_concrete(field) {
-            let alias = self.checked_port(number, port, side);
-            return quote!(__devs::handle(__devs::#convert::<__devs::ElementOf<#checked_type>, #marker, #alias, _>));
+            let (alias, owner) =
+                (self.checked_port(number, port, side, is_whole), format_ident!("{owner}"));
+            return quote!(__devs::handle(__devs::#convert::<__devs::#owner<#checked_type>, #marker, #alias, _>));
         }
         let (word, place) = (side.word(), if is_source { "starts" } else { "ends" });
         let message = format!("`{component}` has no {word} `{port_name}`");
@@ -230,6 +254,7 @@ impl Generator<'_> {
         let direction = format!("a coupling {place} at an {word} of a component");
         let hint = "a type parameter has the ports that its `#[interface]` bounds declare";
         let span = port.span();
+        let owner = Ident::new(owner, span);
         let (item, port_value) =
             (quote!(B::Item), quote!(__devs::PortValue<<#marker as __devs::Side>::Of<M>>));
         let (from, to) = if is_source {
@@ -252,19 +277,29 @@ impl Generator<'_> {
             }
 
             __devs::handle(|#value, #bag| {
-                __port::<__devs::ElementOf<#checked_type>, _>(#value, &#bag)
+                __port::<__devs::#owner<#checked_type>, _>(#value, &#bag)
             })
         }}
     }
 
     /// Statements that fail to compile if the terminal's brackets do not fit its component or port.
-    pub(super) fn bracket_checks(&self, terminal: Terminal<'_>, handle: &Ident) -> TokenStream {
+    pub(super) fn bracket_checks(
+        &self,
+        terminal: Terminal<'_>,
+        is_source: bool,
+        handle: &Ident,
+    ) -> TokenStream {
         let Some(number) = terminal.component else { return TokenStream::new() };
         let (end, ty) = (terminal.end, self.field_type(number));
         let located = |span: Span| quote_spanned!(span=> __devs::Same<#ty>);
         let element = if end.element.is_none() {
             let ty = located(end.component.span());
-            quote!(__devs::single::<#ty>();)
+            let is_whole = !is_source && terminal.may_be_command();
+            if is_whole {
+                quote!(__devs::whole::<#ty>();)
+            } else {
+                quote!(__devs::single::<#ty>();)
+            }
         } else {
             let ty = located(extent(&end.element).0);
             quote!(__devs::collection::<#ty>();)

@@ -51,7 +51,7 @@ impl Generator<'_> {
             // The targets of one statement share its source, which is checked once.
             let is_new =
                 position == 0 || !std::ptr::eq(wires[position - 1].from.end, wire.from.end);
-            let checks = is_new.then(|| self.bracket_checks(wire.from, &source));
+            let checks = is_new.then(|| self.bracket_checks(wire.from, true, &source));
             let delivery = self.delivery(wire, position + 1 == wires.len(), &from.end.port);
             quote!(#checks { #delivery })
         });
@@ -73,7 +73,8 @@ impl Generator<'_> {
             ["transit", "element", "port", "targets", "target", "each", "count", "address"]
                 .map(local);
         let (from, routing) = (wire.from.end, routing(wire));
-        let (handle, checks) = (self.handle(wire.to, false), self.bracket_checks(wire.to, &port));
+        let (handle, checks) =
+            (self.handle(wire.to, false), self.bracket_checks(wire.to, false, &port));
         let to_every = wire.to.component.filter(|_| wire.to.end.element.is_every());
 
         let mut is_last_use = vec![quote!(#is_last)];
@@ -90,9 +91,13 @@ impl Generator<'_> {
 
         let mut code = self.arrival(wire, taken);
         if let Some(component) = to_every.map(nth) {
+            let every = local("every");
             code = quote! {
                 let #count = #routing.count::<#component>();
-                for #each in 0..#count { #code }
+                for #each in 0..#count {
+                    let #every = #routing.nth::<#component>(#each);
+                    #code
+                }
             };
         }
         if let Some(component) =
@@ -101,7 +106,7 @@ impl Generator<'_> {
             // An index without an element may still be taken by another coupling.
             let otherwise = (from.element.is_address())
                 .then(|| quote!(else { #routing.fail_address::<#component>(#address); }));
-            code = quote!(if #address < #routing.count::<#component>() { #code } #otherwise);
+            code = quote!(if #routing.has::<#component>(#address) { #code } #otherwise);
         }
         if let Some(table) = wire.table {
             let element = super::optional(from.element.expression().map(|_| &element));
@@ -125,8 +130,8 @@ impl Generator<'_> {
 
     /// Makes the message for one target, by translation or from `taken`, and hands it over.
     fn arrival(&self, wire: &Wire<'_>, taken: TokenStream) -> TokenStream {
-        let [outlet, transit, arrivals, port, target, each, address, message] =
-            ["outlet", "transit", "arrivals", "port", "target", "each", "address", "message"]
+        let [outlet, transit, arrivals, port, target, every, address, message] =
+            ["outlet", "transit", "arrivals", "port", "target", "every", "address", "message"]
                 .map(local);
         let (from, to, routing) = (wire.from.end, wire.to.end, routing(wire));
         let (takes, item) = match to.index {
@@ -139,10 +144,13 @@ impl Generator<'_> {
         let key = key(&to.port);
         let send = match wire.to.component.map(nth) {
             None => quote!(#outlet.send::<#key, _>(#port, #item)),
+            Some(component) if wire.to.may_be_command() => {
+                quote!(#routing.command::<#component, #key, _>(#port, #item))
+            }
             Some(component) => {
                 let element = match to.element {
                     Pick::None => quote!(0),
-                    Pick::Every(_) => quote!(#each),
+                    Pick::Every(_) => quote!(#every),
                     Pick::Address(_) => quote!(#address),
                     Pick::One(..) => quote!(#target.element()),
                 };

@@ -18,18 +18,22 @@ pub(super) fn build<W: Wiring>(
 ) -> Built {
     build.descend()?;
     build.has_select |= !matches!(W::SELECT, Select::Parallel);
-    if const { needs_plan(W::COUPLINGS) } {
+    if const { needs_plan(W::COUPLINGS) } && !build.task.keeps_couplings() {
         fill_tables(node, model, build)?;
     }
-    let (first, around) = (build.atomics(), build.around);
+    let (first, around, top_before) = (build.atomics(), build.around, build.before);
+    let mut before = top_before;
     let mut action = BuildChild { slots: &mut node.slots, model, build, result: Ok(()) };
     let (mut component, mut lane) = (0, 0);
     while component < W::COMPONENTS.len() && action.result.is_ok() {
         action.build.around = around.of_component(W::COUPLINGS, component, lane);
+        action.build.before = before;
         W::with(component, &mut action);
         lane += W::COMPONENTS[component].lanes;
         component += 1;
-        node.starts.as_mut()[component] = (action.build.atomics() - first) as u32;
+        let start = &mut node.starts.as_mut()[component];
+        before = top_before.map(|first| first + *start as usize);
+        *start = (action.build.atomics() - first) as u32;
     }
     action.build.ascend();
     action.result
@@ -47,7 +51,7 @@ const fn needs_plan(mut couplings: &[CouplingInfo]) -> bool {
 
 /// Runs before the components' `init`, so couplings see the model as its author built it.
 #[inline(never)]
-fn fill_tables<W: Wiring>(node: &mut CoupledNode<W>, model: &W::Model, build: &Build) -> Built {
+fn fill_tables<W: Wiring>(node: &mut CoupledNode<W>, model: &W::Model, build: &mut Build) -> Built {
     let mut counts = CountChild::<W> { model, count: 0 };
     let count = |component| {
         W::with(component, &mut counts);
@@ -55,8 +59,13 @@ fn fill_tables<W: Wiring>(node: &mut CoupledNode<W>, model: &W::Model, build: &B
     };
     let counts: Vec<_> = (0..W::COMPONENTS.len()).map(count).collect();
     let mut plan = Plan::new(W::COMPONENTS, W::COUPLINGS, counts);
-    W::plan(model, &mut plan);
-    plan.finish(node.tables.as_mut()).map_err(|cause| build.error(cause))
+    match &mut build.task {
+        // The model may no longer be as it was when they were made.
+        #[cfg(feature = "serde")]
+        crate::engine::walks::resume::Task::Restore(records) => plan.restore(&mut records.tables),
+        _ => W::plan(model, &mut plan),
+    }
+    plan.finish(node.tables.as_mut()).or_else(|cause| build.refuse(cause))
 }
 
 struct CountChild<'a, W: Wiring> {
@@ -70,7 +79,7 @@ impl<W: Wiring> Action<W> for CountChild<'_, W> {
     where
         W: Child<K>,
     {
-        self.count = W::field(self.model).elements().len();
+        self.count = W::field(self.model).span();
     }
 }
 
@@ -88,6 +97,8 @@ impl<W: Wiring> Action<W> for BuildChild<'_, W> {
     {
         let (nodes, field) = (&mut self.slots.slot_mut().nodes, W::field_mut(self.model));
         build_component(nodes, field, &W::COMPONENTS[W::NUMBER], self.build, &mut self.result);
+        #[cfg(feature = "serde")]
+        super::readings::restore::<W, K>(self.slots, self.build);
     }
 }
 
@@ -99,10 +110,17 @@ fn build_component<C: Component>(
     build: &mut Build,
     result: &mut Built,
 ) {
+    if const { C::IS_POPULATION } {
+        *result = C::build_gate(nodes, info.name, build);
+        return;
+    }
     let (models, around) = (field.elements_mut(), build.around);
+    let (before, kept) = (build.before, nodes.count());
     nodes.resize(models.len());
     for (element, model) in models.iter_mut().enumerate() {
         build.around = around;
+        build.before =
+            before.filter(|_| element < kept).map(|at| nodes.starts().first(at, element));
         let mark = build.path.enter(info.name, C::IS_COLLECTION.then_some(element));
         *result = nodes.get_mut(element).build(model, build);
         if result.is_err() {
@@ -137,6 +155,6 @@ impl<W: Wiring> Action<W> for CopyChild<'_, W> {
         for element in 0..original.count() {
             nodes.get_mut(element).copy_from(original.get(element));
         }
-        nodes.measure();
+        nodes.copy_layout(original);
     }
 }

@@ -54,8 +54,12 @@ fn output<W: Child<K>, P: PlaceOf<W>, O: Observer<TimeOf<W>>, K>(
     let (start, end) =
         (node.start_of::<K>(parent.position()).id, node.end_of::<K>(parent.position().id));
     loop {
-        let place = Element::<W, P, K>::within(parent, root, start, round.active.cursor.current());
-        Node::output(&elements[place.index()], &mut Outlet { place, top, root, round });
+        let place = if const { W::Field::IS_POPULATION } {
+            Element::<W, P, K>::seated(parent, &round.pass(start))
+        } else {
+            Element::<W, P, K>::within(parent, root, start, round.active.cursor.current())
+        };
+        Node::output(&elements[place.slot()], &mut Outlet { place, top, root, round });
         if !W::Field::IS_COLLECTION || round.active.cursor.current() >= end {
             break;
         }
@@ -118,8 +122,12 @@ fn transition<C: Component, O: Observer<TimeIn<C>>>(
     let (nodes, starts) = nodes.split();
     let elements = &mut field.elements_mut()[..nodes.len()];
     loop {
-        let element = starts.locate(round.active.cursor.current().wrapping_sub(start));
-        nodes[element].transition(&mut elements[element], start + starts.of(element), round);
+        let slot = if const { C::IS_POPULATION } {
+            round.pass(start).slot as usize
+        } else {
+            starts.locate(round.active.cursor.current().wrapping_sub(start))
+        };
+        nodes[slot].transition(&mut elements[slot], starts.first(start, slot), round);
         if !C::IS_COLLECTION || round.active.cursor.current() >= end {
             break;
         }

@@ -4,7 +4,7 @@ use crate::engine::couplings::declared::Select;
 use crate::engine::tree::component::{Component, Nodes};
 use crate::engine::tree::node::Node;
 use crate::engine::tree::wiring::{Action, Child, CoupledNode, Wiring};
-use crate::engine::walks::select::Selection;
+use crate::engine::walks::select::{Selection, Winner};
 
 pub(super) fn select<W: Wiring>(
     node: &CoupledNode<W>,
@@ -12,13 +12,15 @@ pub(super) fn select<W: Wiring>(
     id: usize,
     selection: &mut Selection<'_>,
 ) {
-    let goal = Goal { atomic: id, start: id, descends: true, element: 0, next: id };
+    let goal =
+        Goal { atomic: id, start: id, descends: true, from: (id, 0), element: None, next: id };
     let mut visit = Visit { node, model, id, selection, goal };
     visit.selection.depth += 1;
     if matches!(W::SELECT, Select::Parallel) && !visit.selection.is_all_classic() {
         visit.every_imminent();
-    } else if let Some(atomic) = visit.winner() {
-        visit.element_of(atomic);
+    } else if let Some(winner) = visit.winner() {
+        visit.goal.from = winner;
+        visit.element_of(winner.0);
     }
     visit.selection.depth -= 1;
 }
@@ -37,8 +39,10 @@ struct Goal {
     start: usize,
     /// Whether to select inside the element too.
     descends: bool,
-    /// The answer: the element, and the first atomic after it.
-    element: usize,
+    /// Behind this gate, members with a lower number do not count.
+    from: Winner,
+    /// The answer: the element, unless no member is left, and where to look for the next.
+    element: Option<usize>,
     next: usize,
 }
 
@@ -56,8 +60,8 @@ impl<W: Wiring> Visit<'_, '_, W> {
         while let Some(atomic) = self.selection.first_in(self.goal.next..self.id + self.node.size())
         {
             let component = self.element_of(atomic);
-            if !self.goal.descends {
-                self.selection.nominate(&W::COMPONENTS[component], self.goal.element, atomic);
+            if let Some(element) = self.goal.element.filter(|_| !self.goal.descends) {
+                self.selection.nominate(&W::COMPONENTS[component], element, atomic);
             }
         }
     }
@@ -71,14 +75,14 @@ impl<W: Wiring> Visit<'_, '_, W> {
 
     #[cold]
     #[inline(never)]
-    fn drawn_winner(&mut self) -> usize {
+    fn drawn_winner(&mut self) -> Winner {
         self.nominate_all();
         self.selection.draw()
     }
 
-    /// An imminent atomic of the element that fires.
+    /// The element that fires.
     #[inline(never)]
-    fn winner(&mut self) -> Option<usize> {
+    fn winner(&mut self) -> Option<Winner> {
         if !self.selection.is_declared() {
             return Some(self.drawn_winner());
         }
@@ -88,6 +92,7 @@ impl<W: Wiring> Visit<'_, '_, W> {
         }
         let listed = if let Select::Priority(listed) = W::SELECT { listed } else { &[] };
         by_priority(listed, self.id, self.node.starts.as_ref(), self.selection)
+            .map(|atomic| (atomic, 0))
     }
 }
 
@@ -99,9 +104,9 @@ fn by_priority(
     listed: &[usize],
     id: usize,
     starts: &[u32],
-    selection: &Selection<'_>,
+    selection: &mut Selection<'_>,
 ) -> Option<usize> {
-    let first_in = |first: usize, end: usize| {
+    let mut first_in = |first: usize, end: usize| {
         selection.first_in(id + starts[first] as usize..id + starts[end] as usize)
     };
     let first_listed = listed.iter().find_map(|&component| first_in(component, component + 1));
@@ -125,10 +130,22 @@ fn visit_component<C: Component>(
     goal: &mut Goal,
     selection: &mut Selection<'_>,
 ) {
-    let element = nodes.starts().locate(goal.atomic - goal.start);
-    let (node, id) = (nodes.get(element), goal.start + nodes.starts().of(element));
-    (goal.element, goal.next) = (element, id + node.size());
+    let starts = nodes.starts();
+    let slot = if const { C::IS_POPULATION } {
+        let (gate, least) = (goal.start, if goal.from.0 == goal.start { goal.from.1 } else { 0 });
+        let Some(seat) = selection.first_member((gate, least)..(gate + 1, 0)) else {
+            (goal.element, goal.next) = (None, gate + 1);
+            return;
+        };
+        (goal.from, goal.next) = ((gate, seat.number + 1), gate);
+        seat.slot as usize
+    } else {
+        let slot = starts.locate(goal.atomic - goal.start);
+        goal.next = starts.first(goal.start, slot) + nodes.get(slot).size();
+        slot
+    };
+    goal.element = Some(field.index_in(slot));
     if goal.descends {
-        node.select(&field.elements()[element], id, selection);
+        nodes.get(slot).select(&field.elements()[slot], starts.first(goal.start, slot), selection);
     }
 }

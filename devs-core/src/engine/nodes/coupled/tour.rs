@@ -35,6 +35,8 @@ impl<W: Wiring> Action<W> for TourChild<'_, '_, W> {
     {
         let (nodes, field) = (&self.slots.slot().nodes, W::field(self.model));
         tour_component(nodes, field, self.start, (W::NUMBER, &W::COMPONENTS[W::NUMBER]), self.tour);
+        #[cfg(feature = "serde")]
+        super::readings::save::<W, K>(self.slots, self.tour);
     }
 }
 
@@ -46,8 +48,11 @@ fn tour_component<C: Component>(
     component: (usize, &ComponentInfo),
     tour: &mut Tour<'_>,
 ) {
+    if const { C::IS_POPULATION } {
+        return field.tour_members(nodes, start, component, tour);
+    }
     for (element, model) in field.elements().iter().enumerate() {
-        let (node, id) = (nodes.get(element), start + nodes.starts().of(element));
+        let (node, id) = (nodes.get(element), nodes.starts().first(start, element));
         if let Some(mark) = tour.descend(component, element, id..id + node.size()) {
             node.tour(model, id, tour);
             tour.path.leave(mark);
