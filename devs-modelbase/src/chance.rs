@@ -5,18 +5,19 @@ use devs_core::rand::Rng;
 
 /// The numbers of one source of chance in a part, so that turning it on changes no other's.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Source {
-    name: &'static str,
     pub(crate) stream: Stream,
 }
 
 impl Source {
-    pub(crate) fn new(name: &'static str) -> Self {
-        Self { name, stream: Stream::new(0, 0, name) }
+    pub(crate) fn new() -> Self {
+        Self { stream: Stream::new(0, 0, "") }
     }
 
-    /// Takes its seed from the part's `own` stream, which stays where it is. For `init`.
-    pub(crate) fn seed(&mut self, own: &Stream) {
-        self.stream = Stream::new(own.clone().next_u64(), 0, self.name);
+    /// Takes its seed from the part's `own` stream, which stays where it is. For `init` and
+    /// `reseed`.
+    pub(crate) fn seed(&mut self, own: &Stream, name: &str) {
+        self.stream = Stream::new(own.clone().next_u64(), 0, name);
     }
 }

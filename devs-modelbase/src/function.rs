@@ -1,23 +1,35 @@
 //! A user's function, which may capture.
 
+mod code;
+
 use alloc::sync::Arc;
 use core::fmt;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
+pub(crate) use code::Code;
+
 /// A plain function `P`, or a closure `C` that clones share.
 ///
 /// The first is no special case of the second, which needs its argument types to be `'static`.
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "P: Copy + fmt::Pointer + 'static, C: 'static"))]
 pub(crate) enum Function<P, C: ?Sized> {
-    Plain(P),
-    Closure(Arc<C>),
+    Plain(Code<P>),
+    Closure(Code<Arc<C>>),
 }
 
 /// A function of one reference.
 pub(crate) type Key<A, R> = Function<fn(&A) -> R, dyn Fn(&A) -> R + Send + Sync>;
 
 impl<A, R> Key<A, R> {
+    #[track_caller]
+    pub(crate) fn plain(function: fn(&A) -> R) -> Self {
+        Self::Plain(Code::plain(function))
+    }
+
+    #[track_caller]
     pub(crate) fn closure(function: impl Fn(&A) -> R + Send + Sync + 'static) -> Self {
-        Self::Closure(Arc::new(function))
+        Self::Closure(Code::shared(function, |function| function as _))
     }
 
     #[inline(always)]

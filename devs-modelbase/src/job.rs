@@ -9,6 +9,7 @@ use devs_core::Time;
 /// To carry more, hold it in a type of your own that implements `From<Job>` for the generators and
 /// `AsRef<Job>` for the transducer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Job<T = f64> {
     /// Its number. Each generator counts its own jobs from 0.

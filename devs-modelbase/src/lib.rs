@@ -54,6 +54,8 @@ mod experiments;
 mod flow;
 mod measures;
 pub mod queueing;
+#[cfg(feature = "serde")]
+mod saved;
 mod service;
 mod sources;
 

@@ -18,6 +18,7 @@ use crate::error::{Check, ParameterError};
 
 /// The time that a measure has accounted for. It begins where the warm-up ends.
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Window {
     start: f64,
     reached: f64,

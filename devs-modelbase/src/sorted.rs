@@ -5,6 +5,7 @@ use core::cmp::Ordering;
 
 /// A place in a [`Sorted`]: the lowest key first, and among equal keys the lowest ticket.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Rank<K> {
     /// Never NaN.
     pub(crate) key: K,
@@ -40,6 +41,11 @@ const FEW: usize = 32;
 
 /// Every entry of `few` precedes every entry of `many`, and `few` is empty only if both are.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "V: crate::saved::Saved, K: crate::saved::Saved + PartialOrd")
+)]
 pub(crate) struct Sorted<K, V> {
     few: VecDeque<(Rank<K>, V)>,
     many: BTreeMap<Rank<K>, V>,

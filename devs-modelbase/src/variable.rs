@@ -1,5 +1,8 @@
 //! Random durations whose parameters are checked.
 
+#[cfg(feature = "serde")]
+mod saved;
+
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
@@ -58,6 +61,7 @@ enum Other {
 
 /// What a [normal variable](Variable::normal) does with a draw below zero, which is no duration.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Negative {
     /// Draws again: the normal truncated at zero, whose mean is above the one given.
@@ -305,6 +309,9 @@ impl Other {
 pub(crate) struct Weighted<V> {
     values: Vec<V>,
     index: WeightedIndex<f64>,
+    /// As they were given. Those that `index` gives back are rounded.
+    #[cfg(feature = "serde")]
+    weights: Vec<f64>,
 }
 
 impl<V: Copy> Weighted<V> {
@@ -316,7 +323,12 @@ impl<V: Copy> Weighted<V> {
         let (values, weights): (Vec<V>, Vec<f64>) = choices.into_iter().unzip();
         let is_finite = weights.iter().sum::<f64>().is_finite();
         match is_finite.then(|| WeightedIndex::new(&weights)) {
-            Some(Ok(index)) => Ok(Self { values, index }),
+            Some(Ok(index)) => Ok(Self {
+                values,
+                index,
+                #[cfg(feature = "serde")]
+                weights,
+            }),
             _ => {
                 let rule = "have finite weights, none negative and at least one positive";
                 Err(check.refuse(parameter, weights, rule))

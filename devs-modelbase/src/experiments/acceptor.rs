@@ -6,7 +6,10 @@ use devs_core::prelude::*;
 
 use crate::Job;
 use crate::error::{Check, ParameterError};
+use crate::function::Code;
 use crate::phase::Phase;
+
+type Condition<M, T> = fn(&M, T) -> bool;
 
 /// Watches messages and ends the run, with [`Stop::Model`], when its condition is first met.
 ///
@@ -20,15 +23,19 @@ use crate::phase::Phase;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "M: 'static, T: 'static"))]
 pub struct Acceptor<M: Debug = Job, T: Time = f64> {
-    condition: fn(&M, T) -> bool,
+    /// Without one, every message counts.
+    condition: Option<Code<Condition<M, T>>>,
     awaited: u64,
 }
 
 impl<M: Debug, T: Time> Acceptor<M, T> {
     /// Ends the run at the first message for which `condition(message, now)` holds.
+    #[track_caller]
     pub fn when(condition: fn(&M, T) -> bool) -> Self {
-        Self { condition, awaited: 1 }
+        Self { condition: Some(Code::plain(condition)), awaited: 1 }
     }
 
     /// Ends the run when `count` messages have come.
@@ -38,7 +45,7 @@ impl<M: Debug, T: Time> Acceptor<M, T> {
     /// If `count` is 0.
     pub fn after(count: u64) -> Result<Self, ParameterError> {
         let awaited = Check("an acceptor").at_least("count", count, 1)?;
-        Ok(Self { condition: |_, _| true, awaited })
+        Ok(Self { condition: None, awaited })
     }
 
     /// Whether the condition has been met.
@@ -56,7 +63,8 @@ impl<M: Debug, T: Time> Atomic for Acceptor<M, T> {
     #[inline]
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {
         if !self.is_met() {
-            let met = input.watch.iter().filter(|message| (self.condition)(message, cx.now()));
+            let holds = |message: &&M| self.condition.is_none_or(|holds| holds(message, cx.now()));
+            let met = input.watch.iter().filter(holds);
             self.awaited = self.awaited.saturating_sub(met.count() as u64);
             if self.is_met() {
                 cx.stop();

@@ -20,6 +20,7 @@ use crate::phase::Phase;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Collector<T: Time = f64> {
     warmup: T,
     tally: Tally,

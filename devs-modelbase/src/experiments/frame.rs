@@ -27,6 +27,7 @@ coupled! {
     /// Under Classic DEVS the model fires first and the generator last, so a job that arrives
     /// just as another is finished finds its place free.
     #[derive(Debug, Clone)]
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
     #[non_exhaustive]
     pub struct Frame<M, J = Job, T = f64, D = Variable>
     where
@@ -80,6 +81,8 @@ coupled! {
     /// A [`System`] whose finished jobs an [`Acceptor`] watches. It is a system itself, so it can
     /// be the model of a [`Frame`]; a frame without one pays nothing for the choice.
     #[derive(Debug, Clone)]
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+    #[cfg_attr(feature = "serde", serde(bound = "M: crate::saved::Saved, J: 'static"))]
     #[non_exhaustive]
     pub struct Watched<M: System<J, T>, J: Clone + Debug = Job, T: Time = f64> {
         /// The model under study.

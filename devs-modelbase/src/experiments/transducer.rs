@@ -37,6 +37,7 @@ use crate::{Job, Tally};
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Transducer<J: Debug = Job, T: Time = f64> {
     warmup: T,
     report_at: T,
@@ -60,6 +61,7 @@ pub struct Transducer<J: Debug = Job, T: Time = f64> {
 
 /// A stretch of time whose events are counted together.
 #[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Period {
     Warmup,
     /// The instant at which the warm-up ends. Whether it counts depends on how the observation
@@ -75,6 +77,7 @@ impl Period {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Counts {
     class: usize,
     arrived: u64,
@@ -91,6 +94,7 @@ impl Counts {
 
 /// What a [`Transducer`] saw from its warm-up to the end of observation.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Summary {
     /// The jobs that arrived.

@@ -20,6 +20,7 @@ use crate::{Job, Queueing};
 
 /// Jobs that travel as one. It reads as a slice, and clones share the jobs.
 #[derive(Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Batch<J = Job>(Arc<Vec<J>>);
 
 impl<J> Deref for Batch<J> {
@@ -61,11 +62,13 @@ const MAX_SENT: usize = 1024;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Batcher<J: Debug = Job, T: Time = f64> {
     size: usize,
     gathered: Vec<J>,
     ready: Vec<Batch<J>>,
     /// Oldest first. Once nobody else holds one, its memory serves the next batch.
+    #[cfg_attr(feature = "serde", serde(skip, default = "VecDeque::new"))]
     sent: VecDeque<Batch<J>>,
     timeout: T,
     /// When the gathered jobs leave even if they are too few.
@@ -205,6 +208,7 @@ impl<J: Debug, T: Time> Debug for Batcher<J, T> {
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Unbatcher<J: Debug = Job, T: Time = f64> {
     batches: Vec<Batch<J>>,
     time: PhantomData<T>,

@@ -27,6 +27,8 @@ use crate::variable::Weighted;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 pub struct Router<J: Debug = Job, T: Time = f64> {
     rule: Rule<J>,
     /// The first job of a round, which is usually the only one, and its route.
@@ -37,6 +39,8 @@ pub struct Router<J: Debug = Job, T: Time = f64> {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 enum Rule<J> {
     RoundRobin {
         routes: usize,
@@ -69,11 +73,13 @@ impl<J: Debug, T: Time> Router<J, T> {
     }
 
     /// Takes the route that the function gives, as in `Router::by(|job: &Job| job.class)`.
+    #[track_caller]
     pub fn by(route: fn(&J) -> usize) -> Self {
-        Self::with(Rule::Function(Key::Plain(route)))
+        Self::with(Rule::Function(Key::plain(route)))
     }
 
     /// As [`by`](Self::by), with a closure that may capture.
+    #[track_caller]
     pub fn from_fn(route: impl Fn(&J) -> usize + Send + Sync + 'static) -> Self {
         Self::with(Rule::Function(Key::closure(route)))
     }

@@ -19,6 +19,7 @@ use crate::phase::Phase;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Sink<J: Debug = Job, T: Time = f64> {
     received: u64,
     meter: Meter,

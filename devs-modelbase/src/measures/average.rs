@@ -33,6 +33,7 @@ pub trait Queueing {
 
 /// The area under a value that changes in steps.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Integral {
     window: Window,
     value: f64,
@@ -62,6 +63,7 @@ impl Integral {
 /// Work that goes on after a server has left counts as busy time alone, so overtime can lift the
 /// figure above 1.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Utilization {
     window: Window,
     /// The present shift, which is a stretch of time with one number of servers.
@@ -139,6 +141,7 @@ impl<M: Atomic + Serving> Probe<M> for Utilization {
 
 /// A probe for the time-weighted mean length of a model's queue.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct QueueLength(Integral);
 
 impl QueueLength {
@@ -178,6 +181,8 @@ impl<M: Atomic + Queueing> Probe<M> for QueueLength {
 /// # Ok::<(), devs_modelbase::ParameterError>(())
 /// ```
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "M: 'static"))]
 pub struct TimeAverage<M> {
     value: Key<M, f64>,
     integral: Integral,
@@ -190,8 +195,9 @@ impl<M: Atomic> TimeAverage<M> {
     /// # Errors
     ///
     /// If `warmup` is negative or not finite.
+    #[track_caller]
     pub fn new(warmup: M::Time, value: fn(&M) -> f64) -> Result<Self, ParameterError> {
-        Ok(Self { value: Key::Plain(value), integral: Integral::new(warmup)? })
+        Ok(Self { value: Key::plain(value), integral: Integral::new(warmup)? })
     }
 
     /// As [`new`](Self::new), with a closure that may capture.
@@ -199,6 +205,7 @@ impl<M: Atomic> TimeAverage<M> {
     /// # Errors
     ///
     /// If `warmup` is negative or not finite.
+    #[track_caller]
     pub fn from_fn(
         warmup: M::Time,
         value: impl Fn(&M) -> f64 + Send + Sync + 'static,

@@ -12,9 +12,11 @@ use super::usual::{self, Fate};
 /// Follows jobs through a first-come-first-served queue and its servers. It is one word, and each
 /// call is one branch while it is off.
 #[derive(Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Gauge(Option<Box<Flow>>);
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Flow {
     meter: Meter,
     /// When each waiting job came.

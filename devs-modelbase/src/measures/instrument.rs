@@ -1,12 +1,11 @@
 //! Probes made from functions, and from other probes.
 
-use alloc::sync::Arc;
 use core::convert::Infallible;
 use core::fmt;
 
 use devs_core::{Atomic, Bag, Context, Probe};
 
-use crate::function::Function;
+use crate::function::{Code, Function};
 
 type External<M, X, E> =
     Function<fn(&M, &X, &mut Bag<E>), dyn Fn(&M, &X, &mut Bag<E>) + Send + Sync>;
@@ -28,6 +27,8 @@ type Internal<M, I> = Function<fn(&M, &mut Bag<I>), dyn Fn(&M, &mut Bag<I>) + Se
 ///     Probed::new(Processor::new(Variable::constant(15.0)?), losses);
 /// # Ok::<(), devs_modelbase::ParameterError>(())
 /// ```
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "M: 'static, E: 'static, I: 'static"))]
 pub struct Instrument<M: Atomic, E = Infallible, I = Infallible> {
     external: External<M, M::Inputs, E>,
     internal: Internal<M, I>,
@@ -37,7 +38,10 @@ impl<M: Atomic> Instrument<M> {
     /// An instrument that sends nothing yet.
     #[must_use]
     pub fn new() -> Self {
-        Self { external: Function::Plain(|_, _, _| {}), internal: Function::Plain(|_, _| {}) }
+        Self {
+            external: Function::Plain(Code::plain(|_, _, _| {})),
+            internal: Function::Plain(Code::plain(|_, _| {})),
+        }
     }
 }
 
@@ -45,34 +49,44 @@ impl<M: Atomic, I> Instrument<M, Infallible, I> {
     /// Calls `read` with the state and the input just before each external transition, as
     /// [`Probe::before_external`] describes.
     #[must_use]
+    #[track_caller]
     pub fn before_external<E>(self, read: fn(&M, &M::Inputs, &mut Bag<E>)) -> Instrument<M, E, I> {
-        Instrument { external: Function::Plain(read), internal: self.internal }
+        Instrument { external: Function::Plain(Code::plain(read)), internal: self.internal }
     }
 
     /// As [`before_external`](Self::before_external), with a closure that may capture.
     #[must_use]
+    #[track_caller]
     pub fn before_external_fn<E>(
         self,
         read: impl Fn(&M, &M::Inputs, &mut Bag<E>) + Send + Sync + 'static,
     ) -> Instrument<M, E, I> {
-        Instrument { external: Function::Closure(Arc::new(read)), internal: self.internal }
+        Instrument {
+            external: Function::Closure(Code::shared(read, |read| read as _)),
+            internal: self.internal,
+        }
     }
 }
 
 impl<M: Atomic, E> Instrument<M, E> {
     /// Calls `read` with the state just before each internal or confluent transition.
     #[must_use]
+    #[track_caller]
     pub fn before_internal<I>(self, read: fn(&M, &mut Bag<I>)) -> Instrument<M, E, I> {
-        Instrument { external: self.external, internal: Function::Plain(read) }
+        Instrument { external: self.external, internal: Function::Plain(Code::plain(read)) }
     }
 
     /// As [`before_internal`](Self::before_internal), with a closure that may capture.
     #[must_use]
+    #[track_caller]
     pub fn before_internal_fn<I>(
         self,
         read: impl Fn(&M, &mut Bag<I>) + Send + Sync + 'static,
     ) -> Instrument<M, E, I> {
-        Instrument { external: self.external, internal: Function::Closure(Arc::new(read)) }
+        Instrument {
+            external: self.external,
+            internal: Function::Closure(Code::shared(read, |read| read as _)),
+        }
     }
 }
 
@@ -128,6 +142,7 @@ impl<M: Atomic, E, I> fmt::Debug for Instrument<M, E, I> {
 /// # Ok::<(), devs_modelbase::ParameterError>(())
 /// ```
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Both<A, B>(pub A, pub B);
 
 impl<M, A, B> Probe<M> for Both<A, B>

@@ -25,6 +25,8 @@ use crate::function::Key;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "S: crate::saved::Saved, M: 'static"))]
 pub struct Shares<M, S> {
     state: Key<M, S>,
     window: Window,
@@ -39,8 +41,9 @@ impl<M: Atomic, S: PartialEq> Shares<M, S> {
     /// # Errors
     ///
     /// If `warmup` is negative or not finite.
+    #[track_caller]
     pub fn new(warmup: M::Time, state: fn(&M) -> S) -> Result<Self, ParameterError> {
-        Self::with(warmup, Key::Plain(state))
+        Self::with(warmup, Key::plain(state))
     }
 
     /// As [`new`](Self::new), with a closure that may capture.
@@ -48,6 +51,7 @@ impl<M: Atomic, S: PartialEq> Shares<M, S> {
     /// # Errors
     ///
     /// If `warmup` is negative or not finite.
+    #[track_caller]
     pub fn from_fn(
         warmup: M::Time,
         state: impl Fn(&M) -> S + Send + Sync + 'static,

@@ -18,6 +18,7 @@ use rand_distr::num_traits::Float;
 /// assert_eq!((waits.mean(), waits.quantile(0.75)), (Some(18.0), Some(22.0)));
 /// ```
 #[derive(Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tally {
     count: u64,
     /// The power of two by which values are multiplied for `origin`, `sum` and `squares`.

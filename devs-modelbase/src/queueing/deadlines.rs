@@ -22,6 +22,11 @@ use crate::sorted::{Rank, Sorted};
 /// assert_eq!(events.cancel(timeout), Some("timeout"));
 /// ```
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "E: crate::saved::Saved, T: crate::saved::Saved + Time")
+)]
 pub struct Deadlines<E, T = f64> {
     events: Sorted<T, E>,
     tickets: u64,
@@ -29,6 +34,7 @@ pub struct Deadlines<E, T = f64> {
 
 /// Names a planned event, to [cancel](Deadlines::cancel) it.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Ticket<T = f64>(Rank<T>);
 
 impl<E, T: Time> Deadlines<E, T> {

@@ -14,6 +14,7 @@ use super::line::{Line, line_options};
 use super::timetable::Roster;
 use super::{JobTime, Timetable};
 use crate::error::{Check, ParameterError};
+use crate::function::Code;
 use crate::phase::Phase;
 use crate::service::discipline::Discipline;
 use crate::{Job, Queueing, Serving, Variable};
@@ -61,6 +62,8 @@ use servers::{Servers, Work};
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved"))]
 pub struct Facility<J: Debug = Job, T: Time = f64> {
     service: JobTime<J>,
     staff: Roster<T>,
@@ -80,6 +83,7 @@ pub struct Facility<J: Debug = Job, T: Time = f64> {
 
 /// What becomes of the work on a job that is [interrupted](Facility::interrupt).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Interrupted {
     /// It goes on later from where it stopped.
@@ -140,7 +144,7 @@ impl<J: Debug, T: Time> Facility<J, T> {
     where
         J: AsRef<Job<T>>,
     {
-        self.servers.is_same = Some(|one, other| one.as_ref() == other.as_ref());
+        self.servers.is_same = Some(Code::plain(|one, other| one.as_ref() == other.as_ref()));
         self
     }
 

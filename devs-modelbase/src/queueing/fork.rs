@@ -16,6 +16,8 @@ use crate::{Job, Queueing};
 
 /// How many copies a job has.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 enum Copies<J> {
     Fixed(usize),
     Function(Key<J, usize>),
@@ -50,6 +52,8 @@ impl<J: Debug> Copies<J> {
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 pub struct Fork<J: Debug = Job, T: Time = f64> {
     copies: Copies<J>,
     jobs: Vec<(usize, J)>,
@@ -67,6 +71,7 @@ impl<J: Debug, T: Time> Fork<J, T> {
     }
 
     /// Makes `copies(job)` of each. Zero ends the run with an error.
+    #[track_caller]
     pub fn from_fn(copies: impl Fn(&J) -> usize + Send + Sync + 'static) -> Self {
         Self::with(Copies::Function(Key::closure(copies)))
     }
@@ -125,6 +130,8 @@ impl<J: Debug, T: Time> Debug for Fork<J, T> {
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved"))]
 pub struct Join<J: Debug = Job, T: Time = f64> {
     copies: Copies<J>,
     /// By `id`, `class` and the bits of `created`.
@@ -135,6 +142,7 @@ pub struct Join<J: Debug = Job, T: Time = f64> {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Partial<T> {
     since: T,
     copies: usize,
@@ -152,6 +160,7 @@ impl<J: Debug, T: Time> Join<J, T> {
     }
 
     /// Waits for `copies(job)` of each. Zero ends the run with an error.
+    #[track_caller]
     pub fn from_fn(copies: impl Fn(&J) -> usize + Send + Sync + 'static) -> Self {
         Self::with(Copies::Function(Key::closure(copies)))
     }

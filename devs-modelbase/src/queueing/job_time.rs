@@ -6,6 +6,7 @@ use core::fmt::{self, Debug};
 use devs_core::Stream;
 use rand_distr::Distribution;
 
+use crate::function::Code;
 use crate::{Job, Variable};
 
 /// A service time or a patience: a [`Variable`], which converts to it, or a function of the job.
@@ -21,21 +22,26 @@ use crate::{Job, Variable};
 /// # Ok::<(), devs_modelbase::ParameterError>(())
 /// ```
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: 'static"))]
 pub struct JobTime<J = Job>(Kind<J>);
 
 type Draw<J> = dyn Fn(&J, &mut Stream) -> f64 + Send + Sync;
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: 'static"))]
 enum Kind<J> {
     Variable(Variable),
-    Function(Arc<Draw<J>>),
+    Function(Code<Arc<Draw<J>>>),
 }
 
 impl<J> JobTime<J> {
     /// What `draw` returns for the job and the part's stream; seconds in a model in `ExactTime`.
     /// A negative number or NaN ends the run with an error.
+    #[track_caller]
     pub fn from_fn(draw: impl Fn(&J, &mut Stream) -> f64 + Send + Sync + 'static) -> Self {
-        Self(Kind::Function(Arc::new(draw)))
+        Self(Kind::Function(Code::shared(draw, |draw| draw as _)))
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ use devs_core::{HasPorts, Stream};
 use super::JobTime;
 use crate::chance::Source;
 use crate::duration::deadline;
+use crate::function::Code;
 use crate::measures::usual::{self, Fate};
 use crate::service::discipline::Discipline;
 use crate::sorted::{Rank, Sorted};
@@ -19,6 +20,11 @@ type Balking<J> = dyn Fn(&J, usize) -> f64 + Send + Sync;
 
 /// `X` is what the part keeps with a job.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "J: crate::saved::Saved, X: crate::saved::Saved, T: crate::saved::Saved + Time")
+)]
 pub(super) struct Line<J, T, X = ()> {
     pub(super) discipline: Discipline<J>,
     pub(super) capacity: usize,
@@ -26,7 +32,7 @@ pub(super) struct Line<J, T, X = ()> {
     tickets: u64,
     /// Under round robin, the turn goes to the first class from this one on.
     next_class: f64,
-    balking: Option<Box<(Arc<Balking<J>>, Source)>>,
+    balking: Option<Box<(Code<Arc<Balking<J>>>, Source)>>,
     patience: Option<Box<(JobTime<J>, Source)>>,
     /// When each job that has a patience gives up, and its place in `waiting`.
     limits: Sorted<T, Rank<f64>>,
@@ -35,6 +41,7 @@ pub(super) struct Line<J, T, X = ()> {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Waiter<J, T, X> {
     pub(super) job: J,
     pub(super) came: T,
@@ -57,17 +64,17 @@ impl<J, T: Time, X: Default> Line<J, T, X> {
         }
     }
 
-    pub(super) fn set_balking(&mut self, chance: Arc<Balking<J>>) {
-        self.balking = Some(Box::new((chance, Source::new("balk"))));
+    pub(super) fn set_balking(&mut self, chance: Code<Arc<Balking<J>>>) {
+        self.balking = Some(Box::new((chance, Source::new())));
     }
 
     pub(super) fn set_patience(&mut self, patience: JobTime<J>) {
-        self.patience = Some(Box::new((patience, Source::new("patience"))));
+        self.patience = Some(Box::new((patience, Source::new())));
     }
 
     pub(super) fn seed(&mut self, own: &Stream) {
-        self.balking.iter_mut().for_each(|balking| balking.1.seed(own));
-        self.patience.iter_mut().for_each(|patience| patience.1.seed(own));
+        self.balking.iter_mut().for_each(|balking| balking.1.seed(own, "balk"));
+        self.patience.iter_mut().for_each(|patience| patience.1.seed(own, "patience"));
     }
 
     pub(super) fn measures(&self) -> impl Iterator<Item = Measure> {
@@ -232,6 +239,7 @@ macro_rules! line_options {
     ($part:literal) => {
         /// Sets the order of service.
         #[must_use]
+        #[track_caller]
         pub fn order(mut self, order: crate::Order<J>) -> Self {
             self.line.discipline = order.into();
             self
@@ -239,6 +247,7 @@ macro_rules! line_options {
 
         /// As [`Order::Priority`](crate::Order::Priority), with a closure that may capture.
         #[must_use]
+        #[track_caller]
         pub fn priority(mut self, key: impl Fn(&J) -> f64 + Send + Sync + 'static) -> Self {
             self.line.discipline = Discipline::Priority(crate::function::Key::closure(key));
             self
@@ -246,6 +255,7 @@ macro_rules! line_options {
 
         /// As [`Order::RoundRobin`](crate::Order::RoundRobin), with a closure that may capture.
         #[must_use]
+        #[track_caller]
         pub fn round_robin(mut self, class: impl Fn(&J) -> usize + Send + Sync + 'static) -> Self {
             self.line.discipline = Discipline::RoundRobin(crate::function::Key::closure(class));
             self
@@ -264,8 +274,9 @@ macro_rules! line_options {
         /// Lets a job that finds room balk, and leave on `overflow`. `chance` gets the job and the
         /// number of jobs inside; a result outside 0 to 1 ends the run with an error.
         #[must_use]
+        #[track_caller]
         pub fn balk(mut self, chance: impl Fn(&J, usize) -> f64 + Send + Sync + 'static) -> Self {
-            self.line.set_balking(alloc::sync::Arc::new(chance));
+            self.line.set_balking(crate::function::Code::shared(chance, |chance| chance as _));
             self
         }
 

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::mem;
 
+use devs_core::Stream;
 use devs_core::measure::Meter;
 use devs_core::prelude::*;
 
@@ -13,6 +14,7 @@ use super::line::{Line, Waiter, line_options};
 use super::timetable::Roster;
 use crate::duration::earlier;
 use crate::error::{Check, ParameterError};
+use crate::function::Code;
 use crate::measures::usual::{self, Fate};
 use crate::phase::Phase;
 use crate::service::discipline::Discipline;
@@ -53,9 +55,11 @@ type Needs<J> = dyn Fn(&J, usize) -> usize + Send + Sync;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved"))]
 pub struct Resource<J: Debug = Job, T: Time = f64> {
     pools: Vec<Pool<T>>,
-    needs: Option<Arc<Needs<J>>>,
+    needs: Option<Code<Arc<Needs<J>>>>,
     line: Line<J, T>,
     /// By `id`, each as it was when it took its units.
     holders: Sorted<u64, J>,
@@ -69,6 +73,7 @@ pub struct Resource<J: Debug = Job, T: Time = f64> {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Pool<T> {
     units: Roster<T>,
     in_use: usize,
@@ -111,8 +116,9 @@ impl<J: Debug, T: Time> Resource<J, T> {
     /// Lets each job take `units(job, pool)` of each pool, in place of 1. More than the pool ever
     /// has ends the run with an error.
     #[must_use]
+    #[track_caller]
     pub fn needs(self, units: impl Fn(&J, usize) -> usize + Send + Sync + 'static) -> Self {
-        Self { needs: Some(Arc::new(units)), ..self }
+        Self { needs: Some(Code::shared(units, |units| units as _)), ..self }
     }
 
     line_options!("a resource");
@@ -298,6 +304,10 @@ impl<J: Debug + Clone + AsRef<Job<T>>, T: Time> Atomic for Resource<J, T> {
     fn init(&mut self, cx: &mut Context<Self>) {
         self.line.seed(cx.rng());
         self.settle(cx.now());
+    }
+
+    fn reseed(&mut self, stream: &mut Stream) {
+        self.line.seed(stream);
     }
 
     #[inline]

@@ -46,6 +46,7 @@ use crate::phase::Phase;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ShortestQueue<J: Debug = Job, T: Time = f64> {
     lengths: Vec<usize>,
     routed: Vec<(usize, J)>,

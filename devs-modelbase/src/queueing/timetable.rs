@@ -23,6 +23,7 @@ const CHECK: Check = Check("a timetable");
 /// # Ok::<(), devs_modelbase::ParameterError>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Timetable<V> {
     /// The instant at which each stretch ends, and its value. Never empty.
     pub(crate) steps: Vec<(f64, V)>,
@@ -89,6 +90,7 @@ impl From<usize> for Timetable<usize> {
 
 /// A timetable of staff, as a run goes through it.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Roster<T> {
     pub(super) on_duty: usize,
     /// When the next shift begins.

@@ -31,6 +31,7 @@ coupled! {
     /// Unlike those of a [`Station`](crate::Station), each server is a model of its own, which
     /// can have its own speed and its own probe.
     #[derive(Debug, Clone)]
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
     #[non_exhaustive]
     pub struct Cluster<B = Dispatcher, W = Server, J = Job, T = f64>
     where

@@ -30,6 +30,11 @@ use crate::{Job, Variable};
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved, D: crate::saved::Saved")
+)]
 pub struct Delay<J: Debug = Job, T: Time = f64, D = Variable> {
     delay: D,
     held: Departures<J, T>,

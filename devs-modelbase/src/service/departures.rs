@@ -9,6 +9,7 @@ use devs_core::{Bag, Time};
 
 /// A heap entry: the lowest key comes out first, and among equal keys the lowest ticket.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Ranked<K, J> {
     /// Never NaN.
     pub(crate) key: K,
@@ -42,6 +43,11 @@ impl<K: PartialOrd, J> Eq for Ranked<K, J> {}
 /// Until it first holds three jobs it keeps them inline, so a station of one or two servers has no
 /// allocation to reach for.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved + Time")
+)]
 pub(crate) struct Departures<J, T> {
     /// In order of instant and then of entry. `first` is `None` only if `second` is too.
     first: Option<(T, J)>,
@@ -121,6 +127,11 @@ impl<J, T: Time> Departures<J, T> {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved + Time")
+)]
 struct Many<J, T> {
     /// All that share the earliest instant, in order of entry. They are kept out of the heap
     /// because `output` must list them without changing anything.

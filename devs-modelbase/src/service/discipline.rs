@@ -5,6 +5,8 @@ use crate::function::Key;
 use crate::sorted::Rank;
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 pub(crate) enum Discipline<J> {
     Fifo,
     Lifo,
@@ -29,12 +31,13 @@ impl<J> Discipline<J> {
 }
 
 impl<J> From<Order<J>> for Discipline<J> {
+    #[track_caller]
     fn from(order: Order<J>) -> Self {
         match order {
             Order::Fifo => Self::Fifo,
             Order::Lifo => Self::Lifo,
-            Order::Priority(key) => Self::Priority(Key::Plain(key)),
-            Order::RoundRobin(class) => Self::RoundRobin(Key::Plain(class)),
+            Order::Priority(key) => Self::Priority(Key::plain(key)),
+            Order::RoundRobin(class) => Self::RoundRobin(Key::plain(class)),
         }
     }
 }

@@ -37,6 +37,7 @@ use crate::{Job, Queueing, Serving, Variable};
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Dispatcher<J: Debug = Job, T: Time = f64, D = Variable> {
     send_time: D,
     queue: VecDeque<J>,
@@ -194,6 +195,7 @@ impl<J: Debug, T: Time, D> Debug for Dispatcher<J, T, D> {
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Server<J: Debug = Job, T: Time = f64, D = Variable> {
     service: D,
     current: Option<J>,

@@ -31,6 +31,8 @@ pub enum Order<J = Job> {
 /// The commonest case, first come first served and not measured, is apart from the rest, so that
 /// only it is inlined into the event loop.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 pub(crate) struct Queue<J> {
     fifo: VecDeque<J>,
     /// If it is there, it holds all the jobs.
@@ -38,6 +40,8 @@ pub(crate) struct Queue<J> {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 struct Other<J> {
     lines: Lines<J>,
     len: usize,
@@ -50,6 +54,8 @@ struct Other<J> {
 type Entry<J> = (J, f64);
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "J: crate::saved::Saved"))]
 enum Lines<J> {
     Fifo(VecDeque<Entry<J>>),
     Lifo(Vec<Entry<J>>),

@@ -33,6 +33,7 @@ use crate::{Job, Queueing, Serving, Variable};
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Processor<J: Debug = Job, T: Time = f64, D = Variable> {
     service: D,
     current: Option<J>,
@@ -142,6 +143,7 @@ impl<J: Debug, T: Time, D> Debug for Processor<J, T, D> {
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct BufferedProcessor<J: Debug = Job, T: Time = f64, D = Variable> {
     service: D,
     /// The first is in service.

@@ -46,6 +46,11 @@ use crate::{Job, Order, Queueing, Serving, Variable};
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved, D: crate::saved::Saved")
+)]
 pub struct Station<J: Debug = Job, T: Time = f64, D = Variable> {
     service: D,
     servers: usize,
@@ -86,6 +91,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
 
     /// Sets the order of service.
     #[must_use]
+    #[track_caller]
     pub fn order(mut self, order: Order<J>) -> Self {
         self.queue.set_order(order.into());
         self
@@ -93,6 +99,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
 
     /// As [`Order::Priority`], with a closure that may capture.
     #[must_use]
+    #[track_caller]
     pub fn priority(mut self, key: impl Fn(&J) -> f64 + Send + Sync + 'static) -> Self {
         self.queue.set_order(Discipline::Priority(Key::closure(key)));
         self
@@ -100,6 +107,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Station<J, T, D> {
 
     /// As [`Order::RoundRobin`], with a closure that may capture.
     #[must_use]
+    #[track_caller]
     pub fn round_robin(mut self, class: impl Fn(&J) -> usize + Send + Sync + 'static) -> Self {
         self.queue.set_order(Discipline::RoundRobin(Key::closure(class)));
         self

@@ -32,6 +32,7 @@ const CHECK: Check = Check("an adjustable generator");
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct AdjustableGenerator<J: Debug = Job, T: Time + FromStr<Err: Display> = f64> {
     period: T,
     wait: T,

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::marker::PhantomData;
 
+use devs_core::Stream;
 use devs_core::measure::Meter;
 use devs_core::prelude::*;
 use rand_distr::Distribution;
@@ -47,6 +48,7 @@ use options::{Options, Pace, Rates};
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Generator<J: Debug = Job, T: Time = f64, D = Variable> {
     gap: D,
     first_gap: Option<T>,
@@ -123,7 +125,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Generator<J, T, D> {
         let sizes =
             sizes.into_iter().map(|(size, weight)| Ok((check.at_least("sizes", size, 1)?, weight)));
         let sizes = Weighted::new(check, "sizes", sizes.collect::<Result<Vec<_>, _>>()?)?;
-        self.options.get_or_insert_default().groups = Some((sizes, Source::new("groups")));
+        self.options.get_or_insert_default().groups = Some((sizes, Source::new()));
         Ok(self)
     }
 
@@ -193,10 +195,17 @@ impl<J: Debug, T: Time, D> Generator<J, T, D> {
 impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generator<J, T, D> {
     #[inline]
     fn init(&mut self, cx: &mut Context<Self>) {
-        let Some(options) = &mut self.options else { return };
-        options.groups.iter_mut().for_each(|(_, source)| source.seed(cx.rng()));
-        if let Some(mix) = &options.mix {
+        self.reseed(cx.rng());
+        if let Some(mix) = self.options.as_ref().and_then(|options| options.mix.as_ref()) {
             self.next_class = mix.draw(cx.rng());
+        }
+    }
+
+    #[inline]
+    fn reseed(&mut self, stream: &mut Stream) {
+        if let Some((_, source)) = self.options.as_mut().and_then(|options| options.groups.as_mut())
+        {
+            source.seed(stream, "groups");
         }
     }
 

@@ -26,6 +26,7 @@ use crate::phase::Phase;
     time = T,
 )]
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Timer<T: Time = f64, D = Variable> {
     interval: D,
     repeats: bool,

@@ -2,9 +2,12 @@
 
 mod allocations;
 mod cells;
+#[cfg(feature = "serde")]
+mod checkpoints;
 mod edges;
 mod experiments;
 mod flow;
+mod latecomers;
 mod losses;
 mod measures;
 mod queueing;

@@ -3,6 +3,7 @@
 use core::fmt::Debug;
 use core::mem;
 
+use devs_core::Stream;
 use devs_core::measure::Meter;
 use devs_core::prelude::*;
 
@@ -16,6 +17,7 @@ use crate::sorted::Rank;
 
 /// What the planned event is known to be. Nearly all are one of the first three, which are short.
 #[derive(Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Event {
     OneDone,
     OneTaken,
@@ -195,6 +197,11 @@ impl<J: Debug + Clone, T: Time> Atomic for Facility<J, T> {
         self.line.seed(cx.rng());
         self.servers.seed(cx.rng());
         self.settle(cx);
+    }
+
+    fn reseed(&mut self, stream: &mut Stream) {
+        self.line.seed(stream);
+        self.servers.seed(stream);
     }
 
     #[inline(always)]

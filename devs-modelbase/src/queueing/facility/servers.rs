@@ -10,9 +10,13 @@ use rand_distr::Distribution;
 use crate::Variable;
 use crate::chance::Source;
 use crate::duration::deadline;
+use crate::function::Code;
 use crate::sorted::{Rank, Sorted};
 
+type IsSame<J> = fn(&J, &J) -> bool;
+
 #[derive(Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Work {
     pub(super) total: f64,
     pub(super) left: f64,
@@ -20,6 +24,7 @@ pub(super) struct Work {
 
 /// A job on a server. `work` and `uptime` are what will be left when its stage ends.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Service<J> {
     job: J,
     rank: Rank<f64>,
@@ -30,6 +35,7 @@ struct Service<J> {
 
 /// A whole word, so that a service is copied without padding.
 #[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[repr(u64)]
 enum Stage {
     Finishing,
@@ -38,6 +44,7 @@ enum Stage {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Breakdowns {
     uptime: (Variable, Source),
     repair: (Variable, Source),
@@ -53,6 +60,11 @@ impl Breakdowns {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "J: crate::saved::Saved, T: crate::saved::Saved + Time")
+)]
 pub(super) struct Servers<J, T> {
     /// By the instant at which each one's stage ends.
     services: Sorted<T, Service<J>>,
@@ -63,7 +75,7 @@ pub(super) struct Servers<J, T> {
     down: usize,
     breakdowns: Option<Box<Breakdowns>>,
     /// Set if finished jobs block their servers.
-    pub(super) is_same: Option<fn(&J, &J) -> bool>,
+    pub(super) is_same: Option<Code<IsSame<J>>>,
     /// Each such job, and its server's uptime.
     blocked: Vec<(J, f64)>,
 }
@@ -85,7 +97,7 @@ impl<J, T: Time> Servers<J, T> {
     }
 
     pub(super) fn set_breakdowns(&mut self, uptime: Variable, repair: Variable) {
-        let (uptime, repair) = ((uptime, Source::new("uptime")), (repair, Source::new("repair")));
+        let (uptime, repair) = ((uptime, Source::new()), (repair, Source::new()));
         self.breakdowns = Some(Box::new(Breakdowns { uptime, repair, free: Vec::new() }));
     }
 
@@ -95,8 +107,8 @@ impl<J, T: Time> Servers<J, T> {
 
     pub(super) fn seed(&mut self, own: &Stream) {
         if let Some(breakdowns) = &mut self.breakdowns {
-            breakdowns.uptime.1.seed(own);
-            breakdowns.repair.1.seed(own);
+            breakdowns.uptime.1.seed(own, "uptime");
+            breakdowns.repair.1.seed(own, "repair");
         }
     }
 

@@ -13,6 +13,7 @@ use crate::queueing::Timetable;
 use crate::variable::Weighted;
 
 #[derive(Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Options<T> {
     pub(super) mix: Option<Weighted<usize>>,
     pub(super) pace: Pace,
@@ -26,6 +27,7 @@ pub(super) struct Options<T> {
 }
 
 #[derive(Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Pace {
     /// The drawn gap is the time to the next job.
     #[default]
@@ -87,12 +89,14 @@ impl<T: Time> Options<T> {
 
 /// A timetable of rates, and its integral.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Rates {
     steps: Vec<Step>,
     repeats: bool,
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Step {
     start: f64,
     end: f64,
