@@ -6,6 +6,9 @@
 //! writes the sums. Only `typed` knows the model's type: the rest sees a `Simulation`.
 
 pub(crate) mod bins;
+#[cfg(feature = "serde")]
+mod checkpoints;
+mod course;
 pub(crate) mod design;
 pub(crate) mod error;
 mod estimate;
@@ -112,8 +115,7 @@ impl<M: Model> Study<M> {
         build: impl Fn(&Run<M::Time>) -> Result<M, BoxError> + Send + Sync + 'static,
         measure: impl Fn(&M, M::Time, &mut Metrics) + Send + Sync + 'static,
     ) -> Self {
-        let functions =
-            Functions { build: Arc::new(build), measure: Arc::new(measure), configure: Vec::new() };
+        let functions = Functions::new(Arc::new(build), Arc::new(measure));
         Self { setup: Setup::new(params), functions }
     }
 
@@ -243,6 +245,19 @@ impl<M: Model> Study<M> {
     /// interrupted run of the same experiment finished.
     pub fn journal(mut self, path: impl Into<PathBuf>) -> Self {
         self.setup.settings.journal = Some(path.into());
+        self
+    }
+
+    /// Whenever the study has a [journal](Self::journal), also saves each replication that is under
+    /// way, this often by the wall clock. After an interruption it goes on from there. The results
+    /// stay the same.
+    #[cfg(feature = "serde")]
+    pub fn checkpoints(mut self, every: std::time::Duration) -> Self
+    where
+        M: devs_core::checkpoint::Saveable,
+    {
+        self.setup.settings.checkpoints = Some(every);
+        self.functions.allow_saving();
         self
     }
 

@@ -26,6 +26,7 @@ mod json;
 pub(crate) mod phase;
 pub(crate) mod recorder;
 pub(crate) mod sink;
+mod spool;
 mod text;
 mod vcd;
 

@@ -1,6 +1,7 @@
 //! The flags that change a study's settings.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Command, ValueEnum};
 
@@ -74,6 +75,10 @@ pub(super) struct StudyArgs {
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
 
+    /// Save each running replication beside the journal this often, if the study keeps checkpoints
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    checkpoint_every: Option<Duration>,
+
     /// How the results are written
     #[arg(long, value_enum, default_value_t = Format::Table)]
     pub(super) format: Format,
@@ -101,6 +106,7 @@ impl StudyArgs {
             ("seed", Some(settings.seed.to_string())),
             ("level", Some(settings.level.to_string())),
             ("max_replications", Some(settings.max_replications.to_string())),
+            ("checkpoint_every", settings.checkpoints.map(|every| every.as_secs_f64().to_string())),
             ("batches", settings.batches.map(|batches| batches.to_string())),
         ];
         command = command.mut_args(|arg| {
@@ -152,6 +158,21 @@ impl StudyArgs {
         settings.threads = self.threads.or(settings.threads);
         settings.baseline = self.baseline.clone().or(settings.baseline.take());
         settings.journal = self.journal.clone().or(settings.journal.take());
+        match (self.checkpoint_every, settings.checkpoints, &settings.journal) {
+            (None, ..) => {}
+            (_, None, _) => {
+                return Err(StudyError::setting(
+                    "this study keeps no checkpoints; its program must call `Study::checkpoints`, \
+                     which needs the feature `serde` of devs-lab",
+                ));
+            }
+            (_, _, None) => {
+                return Err(StudyError::setting(
+                    "checkpoints are kept beside a journal; add --journal FILE",
+                ));
+            }
+            (every, ..) => settings.checkpoints = every,
+        }
         Ok(setup)
     }
 }
@@ -174,6 +195,12 @@ fn split_list(list: &str) -> Vec<String> {
     // No argument of a process can hold a NUL, so it is free to stand for the escaped commas.
     let protected = list.replace("\\,", "\0");
     protected.split(',').map(|value| value.trim().replace('\0', ",")).collect()
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds =
+        text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("expected a number of seconds, from 0 on")
 }
 
 fn precision(text: &str) -> Result<Precision, &'static str> {

@@ -59,7 +59,7 @@ fn takes_index(models: &[ModelInfo], position: usize, port: &str, index: usize) 
                 ))
     };
     let model = &models[position];
-    model.number().is_some() || model.couplings().iter().any(takes)
+    model.number().is_some() || model.is_population() || model.couplings().iter().any(takes)
 }
 
 impl<T: Time> Session<'_, T> {

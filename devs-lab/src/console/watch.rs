@@ -1,5 +1,6 @@
 //! Rounds and states as text, for the screen and the log alike.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use devs_core::interior::Interior;
@@ -31,8 +32,8 @@ fn message_text(message: &Message<'_>) -> String {
 pub(super) struct Watch {
     listening: bool,
     lines: Vec<Line>,
-    /// The numbers of the models that made a transition, in rising order.
-    moved: Vec<usize>,
+    /// The numbers of the models that made a transition, or joined.
+    moved: BTreeSet<usize>,
 }
 
 #[derive(Debug, Clone)]
@@ -97,6 +98,19 @@ impl Watch {
 }
 
 impl<T: Time> Observer<T> for Watch {
+    fn start(&mut self, model: &Snapshot<'_, T>) {
+        if self.listening {
+            self.lines.push(Line::state("joins", model));
+            self.moved.insert(model.number());
+        }
+    }
+
+    fn leave(&mut self, model: &Snapshot<'_, T>) {
+        if self.listening {
+            self.lines.push(Line { times: None, ..Line::state("leaves", model) });
+        }
+    }
+
     fn sent(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
         if self.listening {
             self.lines.push(Line::message("sends", model, message));
@@ -112,7 +126,7 @@ impl<T: Time> Observer<T> for Watch {
     fn before(&mut self, model: &Snapshot<'_, T>, kind: Transition) {
         if self.listening {
             self.lines.push(Line::state(&kind.to_string(), model));
-            self.moved.push(model.number());
+            self.moved.insert(model.number());
         }
     }
 
@@ -138,7 +152,7 @@ pub(super) fn round<T: Time>(simulation: &dyn Simulation<T>, mode: DtMode) -> St
     let Watch { lines, moved, .. } = simulation.listener();
     let mut lines = lines.clone();
     simulation.inspect(&mut |model| {
-        if mode.covers(model) && moved.binary_search(&model.number()).is_err() {
+        if mode.covers(model) && !moved.contains(&model.number()) {
             lines.push(Line::state("stays", model));
         }
     });

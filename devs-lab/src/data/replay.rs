@@ -7,6 +7,7 @@ use devs_core::prelude::*;
 
 use super::DataError;
 use super::arrivals::{Arrivals, Row};
+use super::source::CHANGED;
 use super::table::Table;
 
 /// Bounds memory for a file in which very many rows share a time.
@@ -31,10 +32,21 @@ type Convert<M> = dyn Fn(&Row<'_>) -> Result<M, DataError> + Send + Sync;
     ),
     time = T
 )]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound = "M: serde::Serialize + serde::de::DeserializeOwned + 'static, \
+                   T: serde::Serialize + serde::de::DeserializeOwned")
+)]
 pub struct Replay<M: Clone, T: Time = f64> {
+    #[cfg_attr(feature = "serde", serde(with = "devs_core::checkpoint::fresh"))]
     table: Arc<Table>,
+    #[cfg_attr(feature = "serde", serde(with = "devs_core::checkpoint::fresh"))]
     convert: Arc<Convert<M>>,
+    /// Of the whole file, once it has been checked. A restored replay may have been given another.
+    checksum: Option<u32>,
     /// Opened on first use, so that a clone gets a position of its own.
+    #[cfg_attr(feature = "serde", serde(skip))]
     arrivals: Option<Arrivals>,
     read: u64,
     sent: u64,
@@ -43,6 +55,7 @@ pub struct Replay<M: Clone, T: Time = f64> {
     /// The row after the due ones.
     ahead: Option<(T, M)>,
     /// Why the first rows could not be read. It is the run that fails, as for any later row.
+    #[cfg_attr(feature = "serde", serde(skip))]
     false_start: Option<DataError>,
 }
 
@@ -54,6 +67,7 @@ impl<M: Clone, T: Time> Replay<M, T> {
         let replay = Self {
             table: Arc::new(table),
             convert: Arc::new(convert),
+            checksum: None,
             arrivals: None,
             read: 0,
             sent: 0,
@@ -64,7 +78,7 @@ impl<M: Clone, T: Time> Replay<M, T> {
         };
         let mut rehearsal = replay.clone();
         while rehearsal.read_row()?.is_some() {}
-        Ok(replay)
+        Ok(Self { checksum: Some(replay.table.source.checksum()), ..replay })
     }
 
     /// How many rows the file has.
@@ -92,6 +106,10 @@ impl<M: Clone, T: Time> Replay<M, T> {
         let arrivals = match &mut self.arrivals {
             Some(arrivals) => arrivals,
             unopened => {
+                let source = &self.table.source;
+                if self.checksum.is_some_and(|checksum| checksum != source.checksum()) {
+                    return Err(DataError::new(&source.path, CHANGED));
+                }
                 let mut arrivals = Arrivals::open(Arc::clone(&self.table))?;
                 for _ in 0..self.read {
                     arrivals.next()?;

@@ -34,6 +34,12 @@ pub(super) struct Source {
 }
 
 impl Source {
+    /// Of all that has been read.
+    pub(super) fn checksum(&self) -> u32 {
+        let (_, blocks) = &*self.file.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        crc32fast::hash(&blocks.iter().flat_map(|block| block.to_le_bytes()).collect::<Vec<_>>())
+    }
+
     pub(super) fn open(csv: &Csv) -> Result<Arc<Self>, DataError> {
         Self::try_open(csv).map(Arc::new).map_err(|cause| DataError::new(&csv.path, cause))
     }

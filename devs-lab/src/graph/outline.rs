@@ -11,6 +11,9 @@ const MAX_BLOCKS: usize = 150;
 const MAX_DEPTH: usize = 8;
 const MAX_TYPE_CHARS: usize = 28;
 
+/// The inputs of a population itself, which follow those of its members.
+const COMMANDS: [&str; 2] = ["add", "remove"];
+
 /// One model, or all those that stand at the same place in a folded collection.
 #[derive(Debug, Clone)]
 pub(super) struct Block {
@@ -18,6 +21,7 @@ pub(super) struct Block {
     pub(super) path: String,
     type_name: String,
     pub(super) is_atomic: bool,
+    is_population: bool,
     /// How many elements it stands for, at most, within one parent.
     pub(super) copies: usize,
     /// The atomics in one copy, if it is coupled and drawn closed.
@@ -66,7 +70,7 @@ impl Block {
 
     pub(super) fn subtitle(&self) -> String {
         let mut shown = self.type_name.clone();
-        if shown == self.name {
+        if shown == self.name && !self.is_population {
             shown = if self.is_atomic { "atomic model" } else { "coupled model" }.into();
         } else if let Some((end, _)) = shown.char_indices().nth(MAX_TYPE_CHARS) {
             match shown[..end].find('<') {
@@ -75,6 +79,7 @@ impl Block {
             }
         }
         match self.hidden_atomics {
+            _ if self.is_population => format!("population of {shown}"),
             0 => shown,
             1 => format!("{shown}, 1 atomic inside"),
             atomics => format!("{shown}, {atomics} atomics inside"),
@@ -147,7 +152,8 @@ impl Folder<'_> {
         let first = &self.models[members[0]];
         let path = format!("{}{name}", prefix.unwrap_or(""));
         let inner_prefix = prefix.map_or(String::new(), |_| format!("{path}."));
-        let groups = if depth == 0 { Vec::new() } else { self.groups(&members) };
+        let is_population = first.is_population();
+        let groups = if depth == 0 || is_population { Vec::new() } else { self.groups(&members) };
         let is_closed = groups.is_empty();
         let ports = |ports: &[devs_core::Port]| {
             let port = |port: &devs_core::Port| Port {
@@ -155,8 +161,14 @@ impl Folder<'_> {
                 type_name: port.type_name(),
                 is_indexed: port.is_indexed(),
             };
-            ports.iter().map(port).collect()
+            ports.iter().map(port).collect::<Vec<_>>()
         };
+        let mut inputs: Vec<_> = ports(first.inputs());
+        if is_population {
+            let types = [first.type_name(), "usize".to_owned()];
+            let port = |(name, type_name)| Port { name, type_name, is_indexed: false };
+            inputs.extend(COMMANDS.into_iter().zip(types).map(port));
+        }
         let is_atomic = first.number().is_some();
         let most_atomics = members.iter().map(|&member| self.atomics[member]).max();
         let wires = if is_closed { Vec::new() } else { self.wires(&members, &groups) };
@@ -165,9 +177,10 @@ impl Folder<'_> {
             name,
             type_name: first.type_name(),
             is_atomic,
+            is_population,
             copies,
             hidden_atomics: most_atomics.filter(|_| is_closed && !is_atomic).unwrap_or(0),
-            inputs: ports(first.inputs()),
+            inputs,
             outputs: ports(first.outputs()),
             children: children.collect(),
             wires,
@@ -209,7 +222,8 @@ impl Folder<'_> {
             let child = groups.iter().position(|g| g.members.binary_search(&end.model()).is_ok());
             let model = &self.models[end.model()];
             let ports = if is_source == child.is_some() { model.outputs() } else { model.inputs() };
-            let port = ports.iter().position(|port| port.name() == end.port());
+            let mut names = ports.iter().map(devs_core::Port::name).chain(COMMANDS);
+            let port = names.position(|name| name == end.port());
             End { child, port: port.expect("a coupling joins declared ports") }
         };
         let mut counts = BTreeMap::new();

@@ -24,7 +24,7 @@
   let used = 0;
   for (const lane of lanes) {
     for (const [, , phase] of lane.states) {
-      if (colours.has(phase)) continue;
+      if (colours.has(phase) || !texts[phase]) continue;
       colours.set(phase, RESTING.test(texts[phase]) ? "#e9edf2" : PALETTE[used++ % PALETTE.length]);
     }
   }
@@ -100,6 +100,7 @@
       const [time, , phase] = states[i];
       const first = i;
       while (states[i]?.[2] === phase && states[i][0] <= view.to) i++;
+      if (!texts[phase]) continue;
       const left = xOf(Math.max(time, view.from));
       const right = xOf(Math.min(states[i]?.[0] ?? whole.to, view.to));
       pen.fillStyle = colours.get(phase);

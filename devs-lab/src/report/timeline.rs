@@ -8,11 +8,11 @@ use serde::Serialize;
 
 use super::page::shortened;
 use super::player::Players;
-use super::traffic::Counts;
+use super::traffic::{Counts, folded};
 use crate::text;
 use crate::trace::interior::Elements;
 use crate::trace::phase::phase;
-use crate::trace::sink::{Actor, At, Sent, Sink, State, Step, Tick, UNSHOWN};
+use crate::trace::sink::{Actor, At, Cast, Sent, Sink, State, Step, Tick, UNSHOWN};
 
 const MAX_LANES: usize = 20_000;
 const MAX_EVENTS: usize = 100_000;
@@ -38,10 +38,21 @@ pub(super) struct Timeline {
 #[derive(Serialize)]
 struct Lane {
     path: String,
-    /// Time, kind of transition, phase and state.
+    /// Time, kind of transition, phase and state. The phase is empty once the atomic has left.
     states: Vec<(f64, usize, usize, usize)>,
     /// Time, 1 for an output, port and value.
     messages: Vec<(f64, u8, usize, usize)>,
+}
+
+impl Lane {
+    fn new(actor: &Actor) -> Self {
+        Self { path: actor.path.clone(), states: Vec::new(), messages: Vec::new() }
+    }
+}
+
+/// Sorts `a[9]` before `a[10]`.
+fn in_natural_order(path: &str) -> Vec<Result<usize, String>> {
+    path.split(['[', ']']).map(|piece| piece.parse().map_err(|_| piece.to_owned())).collect()
 }
 
 #[derive(Default)]
@@ -54,6 +65,10 @@ struct Tally {
     is_cut: bool,
     /// Where the diagram would have ended with room for all.
     uncut_end: Option<f64>,
+    cast: usize,
+    /// Where the counts are of the atomics that are not in the cast: by folded path, and by lane.
+    late_counts: HashMap<String, usize>,
+    late_lanes: HashMap<usize, usize>,
 }
 
 impl Timeline {
@@ -130,12 +145,41 @@ impl Timeline {
 }
 
 impl<T: Time> Sink<T> for Timeline {
-    fn begin(&mut self, _: &str, actors: &[Actor]) -> io::Result<()> {
-        let lane =
-            |actor: &Actor| Lane { path: actor.path.clone(), states: vec![], messages: vec![] };
-        self.lanes = actors.iter().take(MAX_LANES).map(lane).collect();
+    fn begin(&mut self, Cast { actors, .. }: Cast<'_>) -> io::Result<()> {
+        self.lanes = actors.iter().take(MAX_LANES).map(Lane::new).collect();
         self.counts = actors.iter().map(Counts::new).collect();
-        self.tally.atomics = actors.len();
+        (self.tally.atomics, self.tally.cast) = (actors.len(), actors.len());
+        Ok(())
+    }
+
+    fn declare(&mut self, at: At<'_, T>) -> io::Result<()> {
+        let place =
+            *self.tally.late_counts.entry(folded(&at.actor.path)).or_insert_with_key(|path| {
+                self.counts.push(Counts::of_late(path.clone()));
+                self.counts.len() - 1
+            });
+        self.counts[place].count_one_more();
+        self.tally.late_lanes.insert(at.lane, place);
+        if !self.tally.is_cut {
+            self.tally.atomics += 1;
+            self.lanes.extend((at.lane < MAX_LANES).then(|| Lane::new(at.actor)));
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
+        if !self.tally.is_cut && self.admits(at) {
+            self.add_state(at, "start", state);
+        }
+        Ok(())
+    }
+
+    fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
+        self.tally.late_lanes.remove(&at.lane);
+        if !self.tally.is_cut && at.lane < self.lanes.len() {
+            let [kind, phase, state] = ["leave", "", "gone"].map(|text| self.intern(text));
+            self.lanes[at.lane].states.push((at.time.to_f64(), kind, phase, state));
+        }
         Ok(())
     }
 
@@ -170,11 +214,15 @@ impl<T: Time> Sink<T> for Timeline {
         if !self.tally.is_cut {
             self.end = time;
         }
+        // The page folds the lanes of a collection only if they stand together.
+        let cast = self.tally.cast.min(self.lanes.len());
+        self.lanes[cast..].sort_by_cached_key(|lane| in_natural_order(&lane.path));
         Ok(())
     }
 
     fn tick(&mut self, lane: usize, tick: Tick) {
-        self.counts[lane].add(tick);
+        let place = self.tally.late_lanes.get(&lane).copied().unwrap_or(lane);
+        self.counts[place].add(tick);
     }
 
     fn is_full(&self) -> bool {

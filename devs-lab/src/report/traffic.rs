@@ -18,6 +18,8 @@ const FOLD_ABOVE: usize = 8;
 pub(super) struct Counts {
     /// Its position among all models.
     model: usize,
+    /// For all that came late and have this path but for their numbers: the path, and how many.
+    late: Option<(String, usize)>,
     inputs: Vec<(&'static str, u64)>,
     outputs: Vec<(&'static str, u64)>,
     has_plan: bool,
@@ -26,6 +28,14 @@ pub(super) struct Counts {
 impl Counts {
     pub(super) fn new(actor: &Actor) -> Self {
         Self { model: actor.id, ..Self::default() }
+    }
+
+    pub(super) fn of_late(folded: String) -> Self {
+        Self { late: Some((folded, 0)), ..Self::default() }
+    }
+
+    pub(super) fn count_one_more(&mut self) {
+        self.late.iter_mut().for_each(|(_, atomics)| *atomics += 1);
     }
 
     pub(super) fn add(&mut self, tick: Tick) {
@@ -85,7 +95,7 @@ impl<'a> Wires<'a> {
         while let Some(end @ (model, _, is_output)) = ends.pop() {
             let model = &self.models[model];
             let has_arrived = match model.parent() {
-                _ if !is_output => model.number().is_some(),
+                _ if !is_output => model.number().is_some() || model.is_population(),
                 Some(parent) => self.models[parent].unlisted_couplings() > 0,
                 None => true,
             };
@@ -118,11 +128,12 @@ impl Traffic {
     pub(super) fn new(description: &Description, atomics: &[Counts]) -> Self {
         let wires = Wires::new(description);
         let mut sizes: HashMap<String, usize> = HashMap::new();
-        for counts in atomics {
+        let fixed = || atomics.iter().filter(|counts| counts.late.is_none());
+        for counts in fixed() {
             *sizes.entry(folded(wires.models[counts.model].path())).or_default() += 1;
         }
         let (mut traffic, mut places) = (Self::default(), HashMap::new());
-        for counts in atomics {
+        for counts in fixed() {
             let model = &wires.models[counts.model];
             let path = Some(folded(model.path())).filter(|folded| sizes[folded] > FOLD_ABOVE);
             let path = path.unwrap_or_else(|| model.path().to_owned());
@@ -142,6 +153,14 @@ impl Traffic {
                 traffic.swallowers.push(model.path().to_owned());
             }
         }
+        // The description does not have them, so nothing is said of where their messages end.
+        traffic.rows.extend(atomics.iter().filter_map(
+            |Counts { late, inputs, outputs, .. }| {
+                let (path, atomics) = late.clone()?;
+                let outputs = outputs.iter().map(|&(port, count)| ((port, true), count)).collect();
+                Some(Row { path, atomics, inputs: inputs.clone(), outputs, swallows: false })
+            },
+        ));
         traffic
     }
 
@@ -163,7 +182,7 @@ impl Traffic {
 }
 
 /// `farm[2].servers[10]` as `farm[..].servers[..]`.
-fn folded(path: &str) -> String {
+pub(super) fn folded(path: &str) -> String {
     let pieces = path.split('[').map(|piece| piece.split_once(']').map_or(piece, |(_, rest)| rest));
     pieces.collect::<Vec<_>>().join("[..]")
 }

@@ -17,7 +17,10 @@ use std::time::{Duration, Instant, UNIX_EPOCH};
 use serde_json::Value;
 
 use self::record::Record;
+pub(super) use self::record::{checked_line, from_checked_line};
 use super::StudyError;
+#[cfg(feature = "serde")]
+use super::checkpoints;
 use super::design::Design;
 use super::progress::Progress;
 use super::schedule::{Finished, Outcome, Scheduler, Task};
@@ -50,6 +53,8 @@ pub(crate) struct Journal {
     synced: Instant,
     /// Where the file is cut before the first write, to drop a torn line.
     cut_at: Option<u64>,
+    #[cfg(feature = "serde")]
+    has_checkpoints: bool,
 }
 
 impl Journal {
@@ -68,6 +73,8 @@ impl Journal {
             program: program_stamp(),
             synced: Instant::now(),
             cut_at: None,
+            #[cfg(feature = "serde")]
+            has_checkpoints: design.settings.checkpoints.is_some(),
         };
         let header = header(design);
         let header_line = format!("{header}\n");
@@ -75,6 +82,8 @@ impl Journal {
         journal.check_model(&contents.records, design, scheduler, progress)?;
 
         journal.cut_at = Some(contents.whole_bytes);
+        #[cfg(feature = "serde")]
+        journal.check_checkpoints(&contents, progress)?;
         if contents.whole_bytes == 0 {
             journal.write(&header_line)?;
             journal.sync()?;
@@ -100,13 +109,44 @@ impl Journal {
     pub(crate) fn append(&mut self, finished: &Finished) -> Result<(), StudyError> {
         let Finished { task, outcome: Ok(observed), took } = finished else { return Ok(()) };
         let record = Record::new(*task, observed.clone(), self.program, took.as_secs_f64());
-        self.write(&record.to_line())?;
+        self.write(&checked_line(&record))?;
+        #[cfg(feature = "serde")]
+        if self.has_checkpoints && checkpoints::exists(&self.path, *task) {
+            self.sync()?;
+            checkpoints::remove(&self.path, *task);
+        }
         if self.synced.elapsed() >= SYNC_INTERVAL { self.sync() } else { Ok(()) }
     }
 
     pub(crate) fn sync(&mut self) -> Result<(), StudyError> {
         self.file.sync_data().map_err(|error| self.write_failed(error))?;
         self.synced = Instant::now();
+        Ok(())
+    }
+
+    /// Removes those of recorded replications, and all of an earlier journal of this name.
+    #[cfg(feature = "serde")]
+    fn check_checkpoints(
+        &self,
+        contents: &Contents,
+        progress: &mut dyn Progress,
+    ) -> Result<(), StudyError> {
+        if !self.has_checkpoints {
+            return Ok(());
+        }
+        let found = checkpoints::list(&self.path);
+        if contents.whole_bytes == 0 {
+            let removed = found.iter().try_for_each(std::fs::remove_file);
+            return removed
+                .map_err(|error| failed("remove the old checkpoints of", &self.path, error));
+        }
+        if !found.is_empty() {
+            contents.records.keys().for_each(|&task| checkpoints::remove(&self.path, task));
+        }
+        match checkpoints::list(&self.path).len() {
+            0 => {}
+            count => progress.note(&format!("{count} replication(s) go on from a checkpoint")),
+        }
         Ok(())
     }
 
@@ -163,7 +203,9 @@ impl Journal {
             if !line.ends_with(b"\n") {
                 return Ok(contents);
             }
-            match Record::from_line(&line).filter(|record| record.task().scenario < scenarios) {
+            match from_checked_line::<Record>(&line)
+                .filter(|record| record.task().scenario < scenarios)
+            {
                 Some(new) if new.is_current() => drop(contents.records.insert(new.task(), new)),
                 Some(old) => drop(contents.outdated.insert(old.task(), old)),
                 None => contents.damaged += 1,
@@ -186,6 +228,10 @@ impl Journal {
 
 impl Drop for Journal {
     fn drop(&mut self) {
+        #[cfg(feature = "serde")]
+        if self.has_checkpoints {
+            checkpoints::remove_folder(&self.path);
+        }
         // Closing is not enough: a process that another thread is just starting shares the lock.
         let _ = self.file.unlock();
     }
@@ -234,7 +280,7 @@ fn lock(path: &Path) -> io::Result<File> {
 }
 
 /// Makes a new file's name survive a power cut, as syncing the file does for its contents.
-fn sync_folder(file: &Path) -> io::Result<()> {
+pub(super) fn sync_folder(file: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
     let folder = file.canonicalize()?.with_file_name("");
     match File::open(folder).and_then(|folder| folder.sync_all()) {
@@ -247,7 +293,7 @@ fn sync_folder(file: &Path) -> io::Result<()> {
 }
 
 /// Changes when the running program is rebuilt.
-fn program_stamp() -> u32 {
+pub(super) fn program_stamp() -> u32 {
     let stamp = std::env::current_exe().and_then(|path| path.metadata()).ok().and_then(|file| {
         Some((file.len(), file.modified().ok()?.duration_since(UNIX_EPOCH).ok()?))
     });

@@ -57,6 +57,7 @@ metric_values!(f64 => |value| Some(value));
 metric_values!(i32, u32, i64, u64, usize => |count| Some(count as f64));
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Reading {
     pub(crate) name: String,
     pub(crate) value: Option<f64>,

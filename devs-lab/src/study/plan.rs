@@ -3,6 +3,7 @@
 use devs_core::measure::Setup as MeterSetup;
 use devs_core::{Stop, Time};
 
+use super::course::Course;
 use super::design::Design;
 use super::error::{quoted_list, with_causes};
 use super::metrics::{Observed, Reading, Series, batch_means};
@@ -151,18 +152,19 @@ impl<T: Time> Plan<T> {
     fn simulate(&self, recipe: &dyn Recipe<T>, task: Task) -> Result<Observed, BoxError> {
         let run = self.run_of(task.scenario, task.replication);
         let mut simulation = recipe.simulation();
-        self.start(&mut *simulation, &run)?;
-        let (settings, simulation) = (&self.design.settings, &mut *simulation);
+        let course = &mut Course::begin(&mut *simulation, &run, &self.design, task)?;
+        let settings = &self.design.settings;
         let mut observed = match (settings.batches, settings.period) {
-            (Some(batches), _) => self.run_batches(batches, task, &run, simulation)?,
+            (Some(batches), _) => self.run_batches(batches, task, &run, course)?,
             (None, Some(_)) if settings.has_measure_function => {
-                self.run_periods(task, &run, simulation)?
+                self.run_periods(task, &run, course)?
             }
             (None, _) => {
-                simulation.run_until(self.until)?;
-                self.conclude(task.scenario, &run, simulation)?
+                course.run_until(self.until)?;
+                self.conclude(task.scenario, &run, course.simulation)?
             }
         };
+        let simulation = &*course.simulation;
         let is_pictured = task.replication < PICTURED_REPLICATIONS;
         if run.meters.is_some() && (is_pictured || settings.period.is_some()) {
             let rest_period = settings.period.filter(|_| self.has_run_out(simulation));
@@ -183,36 +185,35 @@ impl<T: Time> Plan<T> {
         &self,
         task: Task,
         run: &Run<T>,
-        simulation: &mut dyn Simulation<T>,
+        course: &mut Course<'_, T>,
     ) -> Result<Observed, BoxError> {
-        let mut ends = Vec::new();
         let mut is_over = false;
-        while !is_over && ends.len() < MeterSetup::MAX_PERIODS {
-            let end = self.design.settings.bounds_of(ends.len()).1;
-            is_over = self.run_to(model_time("the end of a period", end)?, simulation)?;
-            ends.push(match simulation.now() > self.warmup {
-                true => self.call_measure(task.scenario, simulation).finish()?,
+        while !is_over && course.ends.len() < MeterSetup::MAX_PERIODS {
+            let end = self.design.settings.bounds_of(course.ends.len()).1;
+            is_over = self.run_to(model_time("the end of a period", end)?, course)?;
+            course.ends.push(match course.simulation.now() > self.warmup {
+                true => self.call_measure(task.scenario, course.simulation).finish()?,
                 false => Vec::new(),
             });
         }
         if !is_over {
-            simulation.run_until(self.until)?;
+            course.run_until(self.until)?;
         }
-        let mut observed = self.conclude(task.scenario, run, simulation)?;
-        observed.periods = batch_means(&ends)?;
+        let mut observed = self.conclude(task.scenario, run, course.simulation)?;
+        observed.periods = batch_means(&course.ends)?;
         observed.periods.retain(|series| !series.weights.is_empty());
         Ok(observed)
     }
 
     /// Returns whether the run is over. One without a finite end keeps the time of its last round.
-    fn run_to(&self, end: T, simulation: &mut dyn Simulation<T>) -> Result<bool, BoxError> {
-        while !self.until.is_finite() && simulation.next_time() <= end {
-            if simulation.run_until(simulation.next_time())? == Stop::Model {
+    fn run_to(&self, end: T, course: &mut Course<'_, T>) -> Result<bool, BoxError> {
+        while !self.until.is_finite() && course.simulation.next_time() <= end {
+            if course.run_until(course.simulation.next_time())? == Stop::Model {
                 return Ok(true);
             }
         }
-        Ok(self.has_run_out(simulation)
-            || simulation.run_until(end)? == Stop::Model
+        Ok(self.has_run_out(course.simulation)
+            || course.run_until(end)? == Stop::Model
             || end >= self.until)
     }
 
@@ -225,26 +226,25 @@ impl<T: Time> Plan<T> {
         batches: u64,
         task: Task,
         run: &Run<T>,
-        simulation: &mut dyn Simulation<T>,
+        course: &mut Course<'_, T>,
     ) -> Result<Observed, BoxError> {
         let (warmup, until) = (self.warmup.to_f64(), self.until.to_f64());
-        let mut ends = Vec::new();
-        for batch in 1..=batches {
+        for batch in course.ends.len() as u64 + 1..=batches {
             let end = if batch == batches {
                 self.until
             } else {
                 let share = batch as f64 / batches as f64;
                 model_time("the end of a batch", warmup + (until - warmup) * share)?
             };
-            let stop = simulation.run_until(end)?;
-            let now = simulation.now();
+            let stop = course.run_until(end)?;
+            let now = course.simulation.now();
             if stop == Stop::Model && now < self.until {
                 let place = format!("at time {now}, in batch {batch} of {batches}");
                 return Err(format!("the model stopped {place}; batches need a full run").into());
             }
-            ends.push(self.measure(task.scenario, simulation)?);
+            course.ends.push(self.measure(task.scenario, course.simulation)?);
         }
-        Ok(run.observed(batch_means(&ends)?, self.until))
+        Ok(run.observed(batch_means(&course.ends)?, self.until))
     }
 }
 

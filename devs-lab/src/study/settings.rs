@@ -30,6 +30,12 @@ pub(crate) struct Settings {
     pub(crate) compares_ties: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) journal: Option<PathBuf>,
+    /// How often a replication is saved beside the journal.
+    #[cfg_attr(
+        not(any(feature = "cli", feature = "serde")),
+        expect(dead_code, reason = "none can be")
+    )]
+    pub(crate) checkpoints: Option<std::time::Duration>,
     #[cfg(feature = "cli")]
     pub(crate) about: Option<String>,
 }
@@ -52,6 +58,7 @@ impl Default for Settings {
             compares_ties: false,
             threads: None,
             journal: None,
+            checkpoints: None,
             #[cfg(feature = "cli")]
             about: None,
         }

@@ -31,6 +31,13 @@ pub(crate) trait Simulation<T> {
     /// Builds the model for `run`, with no listener. On an error the last model stays.
     fn start(&mut self, run: &Run<T>) -> Result<(), BoxError>;
 
+    /// As `start`, from a checkpoint. This and `save` fail unless the study keeps checkpoints.
+    #[cfg(feature = "serde")]
+    fn restore(&mut self, run: &Run<T>, reader: &mut dyn std::io::Read) -> Result<(), BoxError>;
+
+    #[cfg(feature = "serde")]
+    fn save(&self, writer: &mut dyn std::io::Write) -> Result<(), BoxError>;
+
     /// Drops the model.
     fn end(&mut self);
 
@@ -115,8 +122,10 @@ macro_rules! callbacks {
     };
 }
 
-// There is no `start`, since a listener joins a simulator that is already built.
+// A listener joins a simulator that is already built, so `start` tells only of those that come later.
 callbacks! {
+    fn start(model: &Snapshot<'_, T>);
+    fn leave(model: &Snapshot<'_, T>);
     fn sent(model: &Snapshot<'_, T>, message: &Message<'_>);
     fn received(model: &Snapshot<'_, T>, message: &Message<'_>);
     fn before(model: &Snapshot<'_, T>, kind: Transition);

@@ -26,12 +26,65 @@ pub(crate) struct Functions<M: Model> {
     pub(super) build: Arc<BuildFn<M>>,
     pub(super) measure: Arc<MeasureFn<M>>,
     pub(super) configure: Vec<Arc<ConfigureFn<M>>>,
+    /// Only a study that asks for checkpoints compiles these.
+    #[cfg(feature = "serde")]
+    saving: Option<(SaveFn<M>, RestoreFn<M>)>,
+}
+
+#[cfg(feature = "serde")]
+type SaveFn<M> = fn(&Tapped<M>, &mut dyn std::io::Write) -> Result<(), BoxError>;
+#[cfg(feature = "serde")]
+type RestoreFn<M> = fn(Builder<M>, &mut dyn std::io::Read) -> Result<Tapped<M>, BoxError>;
+
+#[cfg(feature = "serde")]
+const UNSAVED: &str = "the study keeps no checkpoints";
+
+impl<M: Model> Functions<M> {
+    pub(super) fn new(build: Arc<BuildFn<M>>, measure: Arc<MeasureFn<M>>) -> Self {
+        Self {
+            build,
+            measure,
+            configure: Vec::new(),
+            #[cfg(feature = "serde")]
+            saving: None,
+        }
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn allow_saving(&mut self)
+    where
+        M: devs_core::checkpoint::Saveable,
+    {
+        self.saving = Some((
+            |simulator, writer| Ok(simulator.save(writer)?),
+            |builder, reader| Ok(builder.observer(None).restore(reader)?),
+        ));
+    }
+
+    fn builder(&self, run: &Run<M::Time>) -> Result<Builder<M>, BoxError> {
+        let mut builder = Simulator::builder((self.build)(run)?);
+        for configure in &self.configure {
+            builder = configure(builder, run);
+        }
+        if let Some(setup) = &run.meters {
+            builder = builder.measure(setup.clone());
+        }
+        if run.has_random_ties {
+            builder = builder.random_ties();
+        }
+        Ok(builder.seed(run.seed()).replication(run.replication()))
+    }
 }
 
 impl<M: Model> Clone for Functions<M> {
     fn clone(&self) -> Self {
-        let Self { build, measure, configure } = self;
-        Self { build: build.clone(), measure: measure.clone(), configure: configure.clone() }
+        Self {
+            build: self.build.clone(),
+            measure: self.measure.clone(),
+            configure: self.configure.clone(),
+            #[cfg(feature = "serde")]
+            saving: self.saving,
+        }
     }
 }
 
@@ -76,19 +129,26 @@ impl<M: Model> Typed<M> {
 
 impl<M: Model> Simulation<M::Time> for Typed<M> {
     fn start(&mut self, run: &Run<M::Time>) -> Result<(), BoxError> {
-        let mut builder = Simulator::builder((self.functions.build)(run)?);
-        for configure in &self.functions.configure {
-            builder = configure(builder, run);
-        }
-        if let Some(setup) = &run.meters {
-            builder = builder.measure(setup.clone());
-        }
-        if run.has_random_ties {
-            builder = builder.random_ties();
-        }
-        let builder = builder.seed(run.seed()).replication(run.replication());
+        let builder = self.functions.builder(run)?;
         self.simulator = Some(builder.observer(None).build().map_err(boxed)?);
         Ok(())
+    }
+
+    #[cfg(feature = "serde")]
+    fn restore(
+        &mut self,
+        run: &Run<M::Time>,
+        reader: &mut dyn std::io::Read,
+    ) -> Result<(), BoxError> {
+        let (_, restore) = self.functions.saving.ok_or(UNSAVED)?;
+        self.simulator = Some(restore(self.functions.builder(run)?, reader)?);
+        Ok(())
+    }
+
+    #[cfg(feature = "serde")]
+    fn save(&self, writer: &mut dyn std::io::Write) -> Result<(), BoxError> {
+        let (save, _) = self.functions.saving.ok_or(UNSAVED)?;
+        save(self.simulator(), writer)
     }
 
     fn end(&mut self) {

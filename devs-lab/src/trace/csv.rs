@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use devs_core::Time;
 
 use super::interior::Elements;
-use super::sink::{Actor, At, Sent, Sink, State, Step};
+use super::sink::{Actor, At, Cast, LEFT, Sent, Sink, State, Step};
 use crate::output::Kind;
 use crate::text::inert;
 
@@ -35,12 +35,16 @@ fn cell(text: &str) -> Cow<'_, str> {
 }
 
 impl<W: Write, T: Time> Sink<T> for Csv<W> {
-    fn begin(&mut self, _: &str, _: &[Actor]) -> io::Result<()> {
+    fn begin(&mut self, _: Cast<'_>) -> io::Result<()> {
         self.0.write_all(HEADER.as_bytes())
     }
 
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
         self.row(at, "", state.text.as_deref())
+    }
+
+    fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
+        self.row(at, "", Some(LEFT))
     }
 
     fn output(&mut self, at: At<'_, T>, message: &Sent) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! Which models and which times are recorded.
 
-use devs_core::Description;
+use devs_core::{Description, ModelInfo};
 
 use super::TraceError;
 use super::sink::Actor;
@@ -42,7 +42,13 @@ impl Filter {
         self
     }
 
-    /// The atomics to show, in depth-first order.
+    /// The top model's name is in no path, so it is matched by itself.
+    pub(super) fn keeps(&self, top: &str, path: &str) -> bool {
+        self.patterns.is_empty()
+            || self.patterns.iter().any(|pattern| pattern == top || matches(pattern, path))
+    }
+
+    /// The atomics to show, in depth-first order, but for the members of populations.
     pub(crate) fn select(&self, description: &Description) -> Result<Vec<Actor>, TraceError> {
         let Self { patterns, from, to } = self;
         if !(from.is_finite() && 0.0 <= *from && from <= to) {
@@ -51,18 +57,37 @@ impl Filter {
             )));
         }
         let models = description.models();
-        // The top model's name is in no path, so it is matched by itself.
-        let keeps = |pattern: &str, path| pattern == models[0].path() || matches(pattern, path);
-        for pattern in patterns {
-            if !models.iter().any(|model| keeps(pattern, model.path())) {
+        let top = models[0].path();
+        for pattern in patterns.iter().filter(|pattern| *pattern != top) {
+            let may_match = |model: &ModelInfo| {
+                matches(pattern, model.path())
+                    || (model.is_population() && leads_into(pattern, model.path()))
+            };
+            if !models.iter().any(may_match) {
                 return Err(TraceError::Setting(no_such_path(pattern, description)));
             }
         }
-        let kept = models.iter().enumerate().filter(|(_, model)| {
-            patterns.is_empty() || patterns.iter().any(|pattern| keeps(pattern, model.path()))
-        });
+        let mut is_member = vec![false; models.len()];
+        for (position, model) in models.iter().enumerate() {
+            is_member[position] = model
+                .parent()
+                .is_some_and(|parent| is_member[parent] || models[parent].is_population());
+        }
+        let kept = models.iter().enumerate();
+        let kept =
+            kept.filter(|(position, model)| !is_member[*position] && self.keeps(top, model.path()));
         Ok(kept.filter_map(|(position, model)| Actor::new(position, model)).collect())
     }
+}
+
+/// Whether `pattern` may mean a member that is still to join the population at `path`.
+fn leads_into(pattern: &str, path: &str) -> bool {
+    let pattern = pattern.replace("[..]", "");
+    let mut names: Vec<_> = pattern.split('.').take(path.split('.').count()).collect();
+    if let Some(last) = names.last_mut() {
+        *last = last.split('[').next().unwrap_or(last);
+    }
+    matches(&names.join("."), path)
 }
 
 fn matches(pattern: &str, path: &str) -> bool {

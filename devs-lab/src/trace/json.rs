@@ -6,7 +6,7 @@ use devs_core::Time;
 use serde_json::json;
 
 use super::interior::Elements;
-use super::sink::{Actor, At, Sent, Sink, State, Step};
+use super::sink::{At, Cast, Sent, Sink, State, Step};
 use crate::output::Kind;
 
 const FORMAT_VERSION: u32 = 1;
@@ -49,14 +49,19 @@ impl<W: Write> JsonLines<W> {
 }
 
 impl<W: Write, T: Time> Sink<T> for JsonLines<W> {
-    fn begin(&mut self, top: &str, _: &[Actor]) -> io::Result<()> {
-        let top = json!(top);
+    fn begin(&mut self, cast: Cast<'_>) -> io::Result<()> {
+        let top = json!(cast.top);
         writeln!(self.0, r#"{OPENING}{FORMAT_VERSION},"model":{top}}}"#)
     }
 
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
         self.open("start", at)?;
         self.close(state)
+    }
+
+    fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
+        let (time, model) = (at.time, json!(at.actor.path));
+        writeln!(self.0, r#"{{"event":"leave","time":{time},"model":{model}}}"#)
     }
 
     fn output(&mut self, at: At<'_, T>, message: &Sent) -> io::Result<()> {

@@ -1,14 +1,16 @@
 //! Turns an observer's calls into those of a sink, within a filter.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::fmt::{self, Debug, Write};
 use std::io;
 use std::ops::ControlFlow;
 
-use devs_core::{Description, Message, Model, Observer, Simulator, Snapshot, Time, Transition};
+use devs_core::{
+    Description, Message, Model, ModelInfo, Observer, Simulator, Snapshot, Time, Transition,
+};
 
 use super::interior::{Elements, Remembered};
-use super::sink::{Actor, At, Sent, Sink, State, Step, Tick};
+use super::sink::{Actor, At, Cast, Sent, Sink, State, Step, Tick};
 use super::{Filter, TraceError};
 #[cfg(feature = "cli")]
 use crate::study::simulation::Simulation;
@@ -29,14 +31,19 @@ pub(crate) struct Tape<'a, T> {
     sink: Box<dyn Sink<T> + 'a>,
     /// The first failed write, after which nothing more is written.
     status: io::Result<()>,
-    actors: Vec<Actor>,
-    /// From an atomic's number to its position in `actors`.
-    lanes: Vec<Option<usize>>,
+    filter: Filter,
+    top: String,
+    /// The cast that the simulator has not yet shown, with their lanes.
+    awaited: VecDeque<(usize, Actor)>,
+    /// By the atomic's number. One that is not in the cast gets its lane within the window.
+    actors: HashMap<usize, (Option<usize>, Actor)>,
+    next_lane: usize,
+    next_id: usize,
     from: T,
     to: T,
-    /// Until the window opens, each actor's latest state.
-    opening: Option<Vec<State<T>>>,
-    /// Likewise the elements of those that have an interior, by lane.
+    /// Until the window opens, each actor's latest state, by number.
+    opening: Option<BTreeMap<usize, State<T>>>,
+    /// Likewise the elements of those that have an interior.
     interiors: BTreeMap<usize, Remembered>,
     step: Step<T>,
 }
@@ -49,18 +56,19 @@ impl<'a, T: Time> Tape<'a, T> {
         open: impl FnOnce() -> Result<Box<dyn Sink<T> + 'a>, TraceError>,
     ) -> Result<Self, TraceError> {
         let actors = filter.select(description)?;
-        let mut lanes = vec![None; actors.last().map_or(0, |last| last.number + 1)];
-        for (lane, actor) in actors.iter().enumerate() {
-            lanes[actor.number] = Some(lane);
-        }
-        let mut sink = open()?;
+        let (models, mut sink) = (description.models(), open()?);
+        let (top, has_population) = (models[0].path(), models.iter().any(ModelInfo::is_population));
         Ok(Self {
-            status: sink.begin(description.models()[0].path(), &actors),
+            status: sink.begin(Cast { top, actors: &actors, has_population }),
             sink,
-            opening: Some(vec![State::default(); actors.len()]),
+            filter: filter.clone(),
+            top: top.to_owned(),
+            actors: HashMap::with_capacity(actors.len()),
+            next_lane: actors.len(),
+            next_id: models.len(),
+            awaited: actors.into_iter().enumerate().collect(),
+            opening: Some(BTreeMap::new()),
             interiors: BTreeMap::new(),
-            actors,
-            lanes,
             from: T::from_f64(filter.from).unwrap_or(T::INFINITY),
             to: T::from_f64(filter.to).unwrap_or(T::INFINITY),
             step: Step {
@@ -77,7 +85,7 @@ impl<'a, T: Time> Tape<'a, T> {
         mut simulator: Simulator<M, Recorder<'a, T>>,
         run: impl FnOnce(&mut Simulator<M, Recorder<'a, T>>) -> Result<R, devs_core::Error>,
     ) -> Outcome<R> {
-        simulator.inspect(|model| self.remember(model));
+        simulator.inspect(|model| self.meet(model));
         simulator.observer_mut().0 = Some(self);
         let result = run(&mut simulator);
         if let Some(mut tape) = simulator.observer_mut().0.take() {
@@ -96,7 +104,7 @@ impl<T: Time> Tape<'static, T> {
         // A margin that neither type of time rounds away.
         let eve = T::from_f64(self.from.to_f64() * (1.0 - 1e-12) - 2e-9);
         let before = eve.map(|eve| simulation.run_until(if eve < until { eve } else { until }));
-        simulation.inspect(&mut |model| self.remember(model));
+        simulation.inspect(&mut |model| self.meet(model));
         simulation.listen(Recorder(Some(self)));
         let result = match before {
             Some(ended @ (Err(_) | Ok(devs_core::Stop::Model))) => ended,
@@ -111,60 +119,127 @@ impl<T: Time> Tape<'static, T> {
 }
 
 impl<T: Time> Tape<'_, T> {
-    fn lane(&self, model: &Snapshot<'_, T>) -> Option<usize> {
-        *self.lanes.get(model.number())?
+    /// Takes on an atomic, if the filter keeps it. The cast comes in its order, and before any event.
+    fn meet(&mut self, model: &Snapshot<'_, T>) {
+        if model.now() > self.to {
+            return;
+        }
+        let actor = match self.awaited.pop_front_if(|(_, actor)| actor.path == model.path()) {
+            Some((lane, actor)) => (Some(lane), actor),
+            None if self.filter.keeps(&self.top, model.path()) => {
+                self.next_id += 1;
+                (None, Actor::late(self.next_id - 1, model))
+            }
+            None => return,
+        };
+        self.actors.insert(model.number(), actor);
+        self.remember(model);
+    }
+
+    /// The model's lane, if its event is within the window.
+    fn lane(&mut self, model: &Snapshot<'_, T>) -> Option<usize> {
+        if model.now() < self.from
+            || model.now() > self.to
+            || !self.actors.contains_key(&model.number())
+        {
+            return None;
+        }
+        self.open();
+        self.actors[&model.number()].0
     }
 
     /// The model's lane, if its event is to be written.
     fn admit(&mut self, model: &Snapshot<'_, T>, tick: Option<Tick>) -> Option<usize> {
         let lane = self.lane(model)?;
-        if model.now() < self.from || model.now() > self.to {
-            return None;
-        }
-        self.open();
         tick.into_iter().for_each(|tick| self.sink.tick(lane, tick));
         (self.status.is_ok() && !self.sink.is_full()).then_some(lane)
     }
 
     fn remember(&mut self, model: &Snapshot<'_, T>) {
-        if let (Some(lane), Some(states)) = (self.lane(model), &mut self.opening) {
-            states[lane] = state_of(model);
+        let number = model.number();
+        if let Some(states) = self.opening.as_mut().filter(|_| self.actors.contains_key(&number)) {
+            states.insert(number, state_of(model));
             if let Some(interior) = model.interior() {
-                let known = self.interiors.entry(lane).and_modify(|known| known.follow(interior));
+                let known = self.interiors.entry(number).and_modify(|known| known.follow(interior));
                 known.or_insert_with(|| Remembered::new(interior));
             }
         }
     }
 
     fn open(&mut self) {
-        if let (Some(states), Ok(())) = (self.opening.take(), &self.status) {
-            let mut actors = self.actors.iter().zip(&states).enumerate();
-            self.status = actors.try_for_each(|(lane, (actor, state))| {
-                let at = At { lane, actor, time: self.from };
-                self.sink.initial(at, state)?;
-                let interior = self.interiors.remove(&lane);
-                interior.map_or(Ok(()), |interior| self.sink.elements(at, Elements::all(&interior)))
+        for (number, state) in self.opening.take().into_iter().flatten() {
+            let interior = self.interiors.remove(&number);
+            self.introduce(number, self.from, |sink, at| {
+                sink.initial(at, &state)?;
+                interior.map_or(Ok(()), |interior| sink.elements(at, Elements::all(&interior)))
             });
         }
+    }
+
+    /// Lets `tell` write an actor's first state, once it has a lane.
+    fn introduce(
+        &mut self,
+        number: usize,
+        time: T,
+        tell: impl FnOnce(&mut dyn Sink<T>, At<'_, T>) -> io::Result<()>,
+    ) {
+        let (Some((lane, actor)), Ok(())) = (self.actors.get_mut(&number), &self.status) else {
+            return;
+        };
+        let is_late = lane.is_none();
+        let at = At { lane: *lane.get_or_insert(self.next_lane), actor, time };
+        self.next_lane += usize::from(is_late);
+        let declared = if is_late { self.sink.declare(at) } else { Ok(()) };
+        self.status = declared.and_then(|()| tell(&mut *self.sink, at));
+    }
+
+    fn join(&mut self, model: &Snapshot<'_, T>) {
+        if self.from <= model.now() {
+            self.open();
+        }
+        self.meet(model);
+        if self.opening.is_none() {
+            self.introduce(model.number(), model.now(), |sink, at| {
+                sink.join(at, &state_of(model))?;
+                model
+                    .interior()
+                    .map_or(Ok(()), |interior| sink.elements(at, Elements::all(interior)))
+            });
+        }
+    }
+
+    fn leave(&mut self, model: &Snapshot<'_, T>) {
+        self.look_inside(model, T::INFINITY, false);
+        if let (Some(lane), Ok(())) = (self.lane(model), &self.status) {
+            self.status = self.sink.leave(Self::at(&self.actors, lane, model));
+        }
+        let number = model.number();
+        self.actors.remove(&number);
+        self.interiors.remove(&number);
+        self.opening.as_mut().and_then(|states| states.remove(&number));
     }
 
     /// Shows the sink the model's interior, if it has one. The first call with a `time` past the
     /// window finds it as the window left it.
     fn look_inside(&mut self, model: &Snapshot<'_, T>, time: T, is_after_transition: bool) {
-        if let (Some(interior), Some(lane), Ok(()), None) =
-            (model.interior(), self.lane(model), &self.status, &self.opening)
+        if let (Some(interior), Ok(()), None) = (model.interior(), &self.status, &self.opening)
+            && let Some(&(Some(lane), ref actor)) = self.actors.get(&model.number())
         {
             let time = if time <= self.to { time } else { T::INFINITY };
             let news = match is_after_transition && time.is_finite() {
                 true => Elements::changed(interior),
                 false => Elements::none(interior),
             };
-            self.status = self.sink.elements(At { lane, actor: &self.actors[lane], time }, news);
+            self.status = self.sink.elements(At { lane, actor, time }, news);
         }
     }
 
-    fn at<'s>(actors: &'s [Actor], lane: usize, model: &Snapshot<'_, T>) -> At<'s, T> {
-        At { lane, actor: &actors[lane], time: model.now() }
+    fn at<'s>(
+        actors: &'s HashMap<usize, (Option<usize>, Actor)>,
+        lane: usize,
+        model: &Snapshot<'_, T>,
+    ) -> At<'s, T> {
+        At { lane, actor: &actors[&model.number()].1, time: model.now() }
     }
 
     fn finish(mut self, now: T) -> io::Result<()> {
@@ -194,6 +269,14 @@ fn sent_of(message: &Message<'_>) -> Sent {
 }
 
 impl<T: Time> Observer<T> for Recorder<'_, T> {
+    fn start(&mut self, model: &Snapshot<'_, T>) {
+        self.0.iter_mut().for_each(|tape| tape.join(model));
+    }
+
+    fn leave(&mut self, model: &Snapshot<'_, T>) {
+        self.0.iter_mut().for_each(|tape| tape.leave(model));
+    }
+
     fn sent(&mut self, model: &Snapshot<'_, T>, message: &Message<'_>) {
         if let Some(tape) = &mut self.0
             && let Some(lane) = tape.admit(model, Some(Tick::Sent(message.port())))

@@ -4,16 +4,15 @@ use std::cell::RefCell;
 use std::io;
 use std::rc::Rc;
 
-use devs_core::{ModelInfo, Port, Transition};
+use devs_core::{ModelInfo, Port, Snapshot, Time, Transition};
 
 use super::interior::Elements;
 
 /// An atomic that is being traced.
 pub(crate) struct Actor {
-    /// Its position among all models, coupled ones included.
+    /// Its position among all models, coupled ones included. Members of populations, and whatever
+    /// else comes late, count on from the last of those.
     pub(crate) id: usize,
-    /// Its position among the atomics.
-    pub(crate) number: usize,
     pub(crate) path: String,
     pub(crate) type_name: String,
     pub(crate) inputs: &'static [Port],
@@ -23,14 +22,18 @@ pub(crate) struct Actor {
 impl Actor {
     /// `None` for a coupled model.
     pub(crate) fn new(id: usize, model: &ModelInfo) -> Option<Self> {
-        Some(Self {
+        model.number().map(|_| Self {
             id,
-            number: model.number()?,
             path: model.path().to_owned(),
             type_name: model.type_name(),
             inputs: model.inputs(),
             outputs: model.outputs(),
         })
+    }
+
+    pub(super) fn late(id: usize, model: &Snapshot<'_, impl Time>) -> Self {
+        let (path, type_name) = (model.path().to_owned(), model.type_name());
+        Self { id, path, type_name, inputs: model.inputs(), outputs: model.outputs() }
     }
 }
 
@@ -88,9 +91,34 @@ pub(crate) enum Tick {
 /// Stands for a value that is not `Debug`.
 pub(crate) const UNSHOWN: &str = "_";
 
+/// Stands for the state of an atomic that has left.
+pub(super) const LEFT: &str = "(left)";
+
+/// The actors that are known before the run.
+#[derive(Clone, Copy)]
+pub(crate) struct Cast<'a> {
+    pub(crate) top: &'a str,
+    /// By lane. No member of a population is among them.
+    pub(crate) actors: &'a [Actor],
+    pub(crate) has_population: bool,
+}
+
 /// The calls come in this order: `begin`; `initial` for each actor; the events; `end`.
 pub(crate) trait Sink<T> {
-    fn begin(&mut self, top: &str, actors: &[Actor]) -> io::Result<()>;
+    fn begin(&mut self, cast: Cast<'_>) -> io::Result<()>;
+
+    /// An actor that is not in the cast, with the next lane; before its `initial` or `join`.
+    fn declare(&mut self, _at: At<'_, T>) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// The first state of an actor that comes within the window.
+    fn join(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
+        self.initial(at, state)
+    }
+
+    /// Its lane is not used again.
+    fn leave(&mut self, at: At<'_, T>) -> io::Result<()>;
 
     /// An actor's state at the start of the window.
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()>;
@@ -121,7 +149,7 @@ pub(crate) trait Sink<T> {
     /// Comes for every event in the window.
     fn tick(&mut self, _lane: usize, _tick: Tick) {}
 
-    /// A full sink is told nothing more but `tick`, `elements` and `end`.
+    /// A full sink is told of no more messages and transitions, but by `tick` and `elements`.
     fn is_full(&self) -> bool {
         false
     }
@@ -129,8 +157,20 @@ pub(crate) trait Sink<T> {
 
 /// For a sink that is read when the run is over, even if a panic has left the tape in the simulator.
 impl<T, S: Sink<T>> Sink<T> for Rc<RefCell<S>> {
-    fn begin(&mut self, top: &str, actors: &[Actor]) -> io::Result<()> {
-        self.borrow_mut().begin(top, actors)
+    fn begin(&mut self, cast: Cast<'_>) -> io::Result<()> {
+        self.borrow_mut().begin(cast)
+    }
+
+    fn declare(&mut self, at: At<'_, T>) -> io::Result<()> {
+        self.borrow_mut().declare(at)
+    }
+
+    fn join(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
+        self.borrow_mut().join(at, state)
+    }
+
+    fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
+        self.borrow_mut().leave(at)
     }
 
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use devs_core::Time;
 
 use super::interior::Elements;
-use super::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
+use super::sink::{At, Cast, Sent, Sink, State, Step, UNSHOWN};
 use crate::text::printable;
 
 pub(super) struct Text<W>(pub(super) W);
@@ -23,13 +23,17 @@ impl<W: Write> Text<W> {
 }
 
 impl<W: Write, T: Time> Sink<T> for Text<W> {
-    fn begin(&mut self, _: &str, _: &[Actor]) -> io::Result<()> {
+    fn begin(&mut self, _: Cast<'_>) -> io::Result<()> {
         Ok(())
     }
 
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
         writeln!(self.0, "{}  {}  start", at.time, at.actor.path)?;
         self.state("state", state)
+    }
+
+    fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
+        writeln!(self.0, "{}  {}  leave", at.time, at.actor.path)
     }
 
     fn output(&mut self, at: At<'_, T>, message: &Sent) -> io::Result<()> {

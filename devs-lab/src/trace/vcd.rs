@@ -1,5 +1,6 @@
 //! A value change dump with GTKWave's string variables. A unit of model time is written as a second.
 
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
@@ -7,7 +8,8 @@ use devs_core::{Port, Time};
 use vcd::{IdCode, TimescaleUnit, VarType};
 
 use super::phase::phase;
-use super::sink::{Actor, At, Sent, Sink, State, Step, UNSHOWN};
+use super::sink::{Actor, At, Cast, LEFT, Sent, Sink, State, Step, UNSHOWN};
+use super::spool::Spooled;
 use crate::output::Kind;
 
 /// Other tools' dumps do not open with a string named `phase`.
@@ -24,10 +26,13 @@ pub(super) const KIND: Kind = Kind {
 const MAX_TICKS: f64 = 9.2e18;
 
 pub(super) struct Vcd<W: Write> {
-    out: vcd::Writer<W>,
+    /// Signals are declared before any change, so with a population the changes wait in a spool.
+    out: vcd::Writer<Spooled<W>>,
+    /// The scopes that are open, below the top model's.
+    scopes: Vec<String>,
     unit: TimescaleUnit,
     tick: Option<u64>,
-    lanes: Vec<Signals>,
+    lanes: BTreeMap<usize, Signals>,
 }
 
 struct Signals {
@@ -58,7 +63,8 @@ impl<W: Write> Vcd<W> {
             ..9e15 => TimescaleUnit::MS,
             _ => TimescaleUnit::S,
         };
-        Self { out: vcd::Writer::new(out), unit, tick: None, lanes: Vec::new() }
+        let out = vcd::Writer::new(Spooled::new(out));
+        Self { out, scopes: Vec::new(), unit, tick: None, lanes: BTreeMap::new() }
     }
 
     fn advance(&mut self, time: f64) -> io::Result<()> {
@@ -74,6 +80,32 @@ impl<W: Write> Vcd<W> {
             self.out.timestamp(ticks as u64)?;
         }
         Ok(())
+    }
+
+    fn declare_actor(&mut self, lane: usize, actor: &Actor) -> io::Result<()> {
+        // The top model has its scope already.
+        let names: Vec<_> =
+            actor.path.split('.').filter(|_| actor.id > 0).map(identifier).collect();
+        let shared = self.scopes.iter().zip(&names).take_while(|(open, name)| open == name).count();
+        self.scopes[shared..].iter().try_for_each(|_| self.out.upscope())?;
+        names[shared..].iter().try_for_each(|name| self.out.add_module(name))?;
+        self.scopes = names;
+        let signals = Signals {
+            phase: self.out.add_var(VarType::String, 1, "phase", None)?,
+            last_phase: String::new(),
+            state: self.out.add_var(VarType::String, 1, "state", None)?,
+            inputs: self.declare_ports("inputs", actor.inputs)?,
+            outputs: self.declare_ports("outputs", actor.outputs)?,
+        };
+        self.lanes.insert(lane, signals);
+        Ok(())
+    }
+
+    fn end_definitions(&mut self) -> io::Result<()> {
+        self.out.writer().is_body = false;
+        (0..=self.scopes.len()).try_for_each(|_| self.out.upscope())?;
+        self.out.enddefinitions()?;
+        self.out.writer().end_spool()
     }
 
     fn declare_ports(&mut self, scope: &str, ports: &[Port]) -> io::Result<Vec<PortSignals>> {
@@ -93,7 +125,7 @@ impl<W: Write> Vcd<W> {
     }
 
     fn state<T: Time>(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
-        let signals = &mut self.lanes[at.lane];
+        let signals = signals(&mut self.lanes, at.lane);
         let phase = phase(at.actor, state);
         if phase != signals.last_phase {
             phase.clone_into(&mut signals.last_phase);
@@ -101,6 +133,10 @@ impl<W: Write> Vcd<W> {
         }
         self.out.change_string(signals.state, &escape(state.text.as_deref().unwrap_or(UNSHOWN)))
     }
+}
+
+fn signals(lanes: &mut BTreeMap<usize, Signals>, lane: usize) -> &mut Signals {
+    lanes.get_mut(&lane).expect("an actor is declared before its events")
 }
 
 fn message<W: Write>(
@@ -145,51 +181,67 @@ fn escape(text: &str) -> String {
 }
 
 impl<W: Write, T: Time> Sink<T> for Vcd<W> {
-    fn begin(&mut self, top: &str, actors: &[Actor]) -> io::Result<()> {
+    fn begin(&mut self, cast: Cast<'_>) -> io::Result<()> {
         self.out.timescale(1, self.unit)?;
-        self.out.add_module(&identifier(top))?;
-        let mut open: Vec<&str> = Vec::new();
-        for actor in actors {
-            // The top model has its scope already.
-            let names: Vec<_> = actor.path.split('.').filter(|_| actor.id > 0).collect();
-            let shared = open.iter().zip(&names).take_while(|(open, name)| open == name).count();
-            open[shared..].iter().try_for_each(|_| self.out.upscope())?;
-            names[shared..].iter().try_for_each(|name| self.out.add_module(&identifier(name)))?;
-            open = names;
-            let signals = Signals {
-                phase: self.out.add_var(VarType::String, 1, "phase", None)?,
-                last_phase: String::new(),
-                state: self.out.add_var(VarType::String, 1, "state", None)?,
-                inputs: self.declare_ports("inputs", actor.inputs)?,
-                outputs: self.declare_ports("outputs", actor.outputs)?,
-            };
-            self.lanes.push(signals);
+        self.out.add_module(&identifier(cast.top))?;
+        cast.actors
+            .iter()
+            .enumerate()
+            .try_for_each(|(lane, actor)| self.declare_actor(lane, actor))?;
+        if !cast.has_population {
+            return self.end_definitions();
         }
-        (0..=open.len()).try_for_each(|_| self.out.upscope())?;
-        self.out.enddefinitions()
+        self.out.writer().is_body = true;
+        self.out.writer().start_spool()
+    }
+
+    fn declare(&mut self, at: At<'_, T>) -> io::Result<()> {
+        if !self.out.writer().is_spooling() {
+            return Err(io::Error::other(format!(
+                "an edit has added `{}`, but VCD declares its signals first; use another format",
+                at.actor.path
+            )));
+        }
+        self.out.writer().is_body = false;
+        self.declare_actor(at.lane, at.actor)?;
+        self.out.writer().is_body = true;
+        Ok(())
+    }
+
+    fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
+        self.advance(at.time.to_f64())?;
+        let mut codes =
+            self.lanes.remove(&at.lane).into_iter().flat_map(|gone| [gone.phase, gone.state]);
+        codes.try_for_each(|code| self.out.change_string(code, LEFT))
     }
 
     fn initial(&mut self, at: At<'_, T>, state: &State<T>) -> io::Result<()> {
         self.advance(at.time.to_f64())?;
-        let Signals { inputs, outputs, .. } = &self.lanes[at.lane];
-        inputs.iter().chain(outputs).try_for_each(|port| self.out.change_real(port.count, 0.0))?;
+        let Signals { inputs, outputs, .. } = signals(&mut self.lanes, at.lane);
+        inputs
+            .iter()
+            .chain(&*outputs)
+            .try_for_each(|port| self.out.change_real(port.count, 0.0))?;
         self.state(at, state)
     }
 
     fn output(&mut self, at: At<'_, T>, sent: &Sent) -> io::Result<()> {
         self.advance(at.time.to_f64())?;
-        message(&mut self.out, &mut self.lanes[at.lane].outputs, sent)
+        message(&mut self.out, &mut signals(&mut self.lanes, at.lane).outputs, sent)
     }
 
     fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()> {
         self.advance(at.time.to_f64())?;
-        let ports = &mut self.lanes[at.lane].inputs;
+        let ports = &mut signals(&mut self.lanes, at.lane).inputs;
         step.inputs.iter().try_for_each(|sent| message(&mut self.out, ports, sent))?;
         self.state(at, state)
     }
 
     fn end(&mut self, time: f64) -> io::Result<()> {
         self.advance(time)?;
+        if self.out.writer().is_spooling() {
+            self.end_definitions()?;
+        }
         self.out.flush()
     }
 }

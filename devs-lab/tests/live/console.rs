@@ -2,6 +2,7 @@
 
 mod commands;
 mod log;
+mod members;
 mod piped;
 mod replications;
 #[cfg(unix)]

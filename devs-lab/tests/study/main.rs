@@ -2,6 +2,8 @@
 
 mod batches;
 mod bursts;
+#[cfg(feature = "serde")]
+mod checkpoints;
 mod cli;
 mod doubts;
 mod estimate;

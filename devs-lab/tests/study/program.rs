@@ -10,7 +10,7 @@ use devs_lab::{BoxError, Params, Run, Study};
 
 use crate::models::Queue;
 
-const ARGS: &str = "STUDY_TEST_ARGS";
+pub(crate) const ARGS: &str = "STUDY_TEST_ARGS";
 /// Replications from this number on never end.
 pub(crate) const STALL_FROM: &str = "STUDY_TEST_STALL_FROM";
 /// A file that gets a line with the process's id whenever a replication starts.

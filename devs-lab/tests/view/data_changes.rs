@@ -76,3 +76,20 @@ fn a_replay_has_its_messages_in_a_trace() {
     struct NotDebug;
     assert_eq!(play(file.csv().replay("time", |_| Ok(NotDebug)).unwrap()).len(), 2);
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn a_restored_replay_goes_on_in_its_file_and_in_no_other() {
+    let file = Saved::new("time,x\n1,5\n2,6\n3,7\n4,8");
+    let (mut sim, mut saved) = (Simulator::new(replay(&file)).unwrap(), Vec::new());
+    sim.run_until(1.0).unwrap();
+    sim.save(&mut saved).unwrap();
+    let rest = || {
+        let (mut sim, mut rest) =
+            (Simulator::builder(replay(&file)).restore(&saved[..]).unwrap(), Vec::new());
+        sim.run_until_with(9.0, |_, out| rest.extend(out.arrival.drain())).map(|_| rest)
+    };
+    assert_eq!(rest().unwrap(), [6.0, 7.0, 8.0]);
+    fs::write(&file.path, "time,x\n1,5\n2,6\n3,7\n4,9").unwrap();
+    assert!(rest().unwrap_err().to_string().contains("the file has changed"));
+}

@@ -10,6 +10,7 @@ mod data_times;
 mod files;
 mod graph;
 mod measures;
+mod members;
 mod memory;
 mod models;
 mod report;

@@ -8,7 +8,7 @@ use devs_lab::trace::{Filter, Format, Trace};
 use crate::models::*;
 
 /// The ticks and values of one signal.
-fn changes(dump: &str, path: &str) -> Vec<(u64, String)> {
+pub(crate) fn changes(dump: &str, path: &str) -> Vec<(u64, String)> {
     let mut parser = vcd::Parser::new(dump.as_bytes());
     let path: Vec<_> = path.split('.').collect();
     let wanted = parser.parse_header().unwrap().find_var(&path).unwrap().code;

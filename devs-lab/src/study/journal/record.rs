@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::study::metrics::{Observed, Series};
@@ -59,17 +60,18 @@ impl Record {
     pub(super) fn into_observed(self) -> Observed {
         self.observed
     }
+}
 
-    pub(super) fn to_line(&self) -> String {
-        let json = serde_json::to_string(self).expect("its keys are text");
-        format!("{:08x} {json}\n", crc32fast::hash(json.as_bytes()))
-    }
+/// The CRC-32 of the value's JSON, and that JSON.
+pub(crate) fn checked_line(value: &impl Serialize) -> String {
+    let json = serde_json::to_string(value).expect("its keys are text");
+    format!("{:08x} {json}\n", crc32fast::hash(json.as_bytes()))
+}
 
-    pub(super) fn from_line(line: &[u8]) -> Option<Self> {
-        let (checksum, json) = str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
-        let intact = u32::from_str_radix(checksum, 16) == Ok(crc32fast::hash(json.as_bytes()));
-        intact.then(|| serde_json::from_str(json).ok())?
-    }
+pub(crate) fn from_checked_line<T: DeserializeOwned>(line: &[u8]) -> Option<T> {
+    let (checksum, json) = str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
+    let intact = u32::from_str_radix(checksum, 16) == Ok(crc32fast::hash(json.as_bytes()));
+    intact.then(|| serde_json::from_str(json).ok())?
 }
 
 /// Metrics that are read from a hash map come in another order in each process.

@@ -82,6 +82,18 @@ impl Log {
 }
 
 impl<T: Time> Observer<T> for Log {
+    fn start(&mut self, model: &Snapshot<'_, T>) {
+        if !self.states.is_empty() {
+            self.note_state(model);
+        }
+    }
+
+    fn leave(&mut self, model: &Snapshot<'_, T>) {
+        if let Some((_, state)) = self.states.get_mut(&model.number()) {
+            "(left)".clone_into(state);
+        }
+    }
+
     fn sent(&mut self, model: &Snapshot<'_, T>, _: &Message<'_>) {
         self.order.push((model.number(), None));
     }
