@@ -6,6 +6,7 @@ pub mod epidemic;
 pub mod gpt;
 pub mod jackson;
 pub mod life;
+pub mod lives;
 pub mod named;
 pub mod phold;
 pub mod ring;
@@ -63,6 +64,7 @@ pub fn workloads() -> Vec<Workload> {
     all.extend(named::workloads());
     all.extend(jackson::workloads());
     all.extend(life::workloads());
+    all.extend(lives::workloads());
     all.extend(epidemic::workloads());
     all.extend(devstone::workloads());
     all

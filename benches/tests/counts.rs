@@ -1,7 +1,7 @@
 //! The workloads give the counts that theory and other engines give, and allocate nothing.
 
 use devs_benches::devstone::{Kind, prepare};
-use devs_benches::{client_server, epidemic, gpt, jackson, life, named, phold, ring};
+use devs_benches::{client_server, epidemic, gpt, jackson, life, lives, named, phold, ring};
 use devs_core::prelude::*;
 
 #[test]
@@ -23,6 +23,26 @@ fn rings_and_phold_agree_with_their_hand_written_loops() {
     assert_eq!(ring::beside_idle(500, 1e3)(), ring::by_hand::<false>(8, 1e3)());
     assert_eq!(ring::ours::<true>(300, 1e8)(), ring::by_hand::<true>(300, 1e8)());
     assert_eq!(phold::ours(300, 100)(), phold::by_hand(300, 100)());
+}
+
+#[test]
+fn lives_agree_with_their_hand_written_loop() {
+    for alive in [10, 3_000] {
+        assert_eq!(lives::ours(alive, 20_000)(), lives::by_hand(alive, 20_000)());
+    }
+}
+
+#[test]
+fn a_population_takes_the_memory_of_the_living() {
+    let held = |lives: u64| {
+        let measured = allocation_counter::measure(|| {
+            let mut run = lives::ours(100, lives);
+            run();
+            std::mem::forget(run);
+        });
+        measured.bytes_current
+    };
+    assert!(held(200_000) < 2 * held(2_000));
 }
 
 #[test]

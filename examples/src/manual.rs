@@ -1,8 +1,9 @@
 //! One item for each page of the manual, whose Rust blocks then run as doctests.
 
 macro_rules! pages {
-    ($($name:ident $path:literal,)*) => {$(
+    ($($(#[$only:meta])? $name:ident $path:literal,)*) => {$(
         #[cfg(doctest)]
+        $(#[$only])?
         #[doc = include_str!(concat!("../../", $path))]
         struct $name;
     )*};
@@ -12,6 +13,11 @@ pages! {
     Readme "README.md",
     Architecture "docs/architecture.md",
     Cells "docs/cells.md",
+    ChangingModels "docs/changing-models.md",
+    #[cfg(feature = "check")]
+    Checking "docs/checking.md",
+    #[cfg(feature = "serde")]
+    Checkpoints "docs/checkpoints.md",
     Console "docs/console.md",
     Data "docs/data.md",
     Dsl "docs/dsl.md",
@@ -27,9 +33,4 @@ pages! {
     ServiceSystems "docs/service-systems.md",
     Traces "docs/traces.md",
     Tutorial "docs/tutorial.md",
-}
-
-#[cfg(feature = "check")]
-pages! {
-    Checking "docs/checking.md",
 }

@@ -1,6 +1,7 @@
 //! The example programs against their published values, and the model base against queueing theory.
 
 mod cells;
+mod changing;
 #[cfg(feature = "check")]
 mod checked;
 mod deterministic;
@@ -21,6 +22,7 @@ mod programs {
     pub mod client_server;
     pub mod emergency;
     pub mod epidemic;
+    pub mod factory;
     pub mod gpt;
     pub mod monorail;
     pub mod ping_pong;
