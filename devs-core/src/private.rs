@@ -51,7 +51,7 @@ pub mod saving {
     pub use serde::de::DeserializeOwned;
 
     pub use crate::checkpoint::Error;
-    pub use crate::checkpoint::messages::{Codecs, NoCodec, SavedPorts, decode, encode};
+    pub use crate::checkpoint::messages::{Codecs, NoCodec, SavedPorts, decode, encode, refusal};
     pub use crate::engine::tree::wiring::CodecOf;
 }
 

@@ -46,6 +46,8 @@ mod model;
 mod neighbourhood;
 mod pending;
 mod rule;
+#[cfg(feature = "serde")]
+mod saved;
 mod wiring;
 mod woken;
 

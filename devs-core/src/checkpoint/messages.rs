@@ -1,7 +1,9 @@
 //! Values as bytes, and the messages that wait between rounds: pending input, and a probe's readings.
 
 use alloc::format;
+use alloc::string::String;
 use alloc::vec::Vec;
+use core::cell::Cell;
 use core::marker::PhantomData;
 use core::mem;
 
@@ -19,12 +21,28 @@ pub fn encode(value: &impl Serialize, content: &mut Vec<u8>) -> Result<(), Error
 }
 
 pub fn decode<T: DeserializeOwned>(rest: &mut &[u8]) -> Result<T, Error> {
+    REFUSAL.set(None);
     let (value, after) = postcard::take_from_bytes(rest).map_err(misfit)?;
     *rest = after;
     Ok(value)
 }
 
+std::thread_local! {
+    /// `postcard` drops the text of an error, so it passes through here.
+    static REFUSAL: Cell<Option<String>> = const { Cell::new(None) };
+}
+
+/// The error of a `Deserialize` that has found `how` the saved model differs from the fresh one.
+pub fn refusal<E: serde::de::Error>(how: String) -> E {
+    let error = E::custom(&how);
+    REFUSAL.set(Some(how));
+    error
+}
+
 fn misfit(cause: postcard::Error) -> Error {
+    if let Some(how) = REFUSAL.take() {
+        return Error::foreign(&how);
+    }
     match cause {
         postcard::Error::WontImplement => Error::new(
             "the model cannot be read back: a type in it needs a format with names, as one with \

@@ -10,6 +10,7 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::mem;
 
+use devs_core::Stream;
 use devs_core::interior::{Interior, Layout};
 use devs_core::prelude::*;
 
@@ -54,6 +55,7 @@ pub struct Cells<R: Rule> {
 
 /// A state that a cell has published.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Published<S> {
     /// The cell's number.
@@ -219,7 +221,11 @@ fn after<T: Time>(now: T, delay: T) -> Option<T> {
 
 impl<R: Rule> Atomic for Cells<R> {
     fn init(&mut self, cx: &mut Context<Self>) {
-        self.dice.key = cx.rng().next_u64();
+        self.reseed(cx.rng());
+    }
+
+    fn reseed(&mut self, stream: &mut Stream) {
+        self.dice.key = stream.next_u64();
     }
 
     fn time_advance(&self, cx: &mut Context<Self>) -> R::Time {

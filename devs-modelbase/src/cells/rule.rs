@@ -128,8 +128,9 @@ impl<'a, S, V, I, T: Time> CellView<'a, S, V, I, T> {
 
     /// The cell's own random numbers, whatever other cells draw.
     ///
-    /// The model draws one `u64`, *k*, from its stream at the start. In the *n*-th round in which
-    /// the cell asks, counted from zero, it gets `Stream::new(k + n, number, "")`.
+    /// The model draws one `u64`, *k*, from its stream at the start, and another when it is
+    /// [reseeded](devs_core::Simulator::reseed). In the *n*-th round in which the cell asks,
+    /// counted from zero, it gets `Stream::new(k + n, number, "")`.
     #[inline]
     pub fn rng(&mut self) -> &mut Stream {
         self.stream.get_or_insert_with(|| self.dice.stream(self.number, self.published.len()))
@@ -187,6 +188,7 @@ impl<'a, S, V> Neighbour<'a, S, V> {
 
 /// The random numbers of all cells.
 #[derive(Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Dice {
     pub(super) key: u64,
     /// For each cell, the rounds in which it has drawn. Empty until one does.

@@ -2,6 +2,8 @@
 
 mod plain;
 mod random;
+#[cfg(feature = "serde")]
+mod saved;
 
 use std::marker::PhantomData;
 

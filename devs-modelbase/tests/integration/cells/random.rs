@@ -10,6 +10,7 @@ use super::plain::{Plain, PlainCell, PlainInputs, PlainOutputs};
 
 /// Its `==` overlooks the second field, so a state can move on without being published.
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Value(u64, u64);
 
 impl PartialEq for Value {
