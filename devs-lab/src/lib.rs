@@ -11,6 +11,7 @@
 //! | `graph` | on | `graph`: a model's diagram as SVG or DOT |
 //! | `report` | on | `report`: one HTML page with diagram, timing and metrics |
 //! | `check` | off | `check`: proves or refutes claims about a finite model |
+//! | `serde` | off | `Study::checkpoints`: a replication goes on after its process has died |
 //! | `mpi` | off | the command line shares its study among the ranks of `mpirun` |
 //!
 //! [`real_time`] needs no feature.

@@ -156,14 +156,6 @@ fn format_1_keeps_opening_unless_the_model_has_changed() {
 }
 
 #[test]
-fn write_fixture() {
-    let (_dir, journal) = scratch();
-    kill_while_saving(&journal, &["--batches=7"], 100);
-    fs::copy(&journal, "tests/study/checkpoints/format_1.journal").unwrap();
-    fs::copy(checkpoint_of(&journal), "tests/study/checkpoints/format_1.checkpoint").unwrap();
-}
-
-#[test]
 fn the_flag_says_what_it_lacks() {
     let no_journal = Ended::of(&mut command(&["--checkpoint-every=1"]));
     assert_mentions(no_journal.stderr, &["add --journal FILE"]);

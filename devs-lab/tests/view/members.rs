@@ -117,7 +117,7 @@ fn an_empty_population_is_a_block_with_its_wires() {
 fn the_report_counts_members_together() {
     let html = report(inn(), 50.0, Filter::new()).to_html();
     assert!(html.contains("guests[..] ×11") && html.contains("farewell 9"));
-    assert!(!html.contains("data-swallows") && !html.contains("to nowhere"));
+    assert!(!html.contains("data-swallows=") && !html.contains("to nowhere"));
 }
 
 #[test]

@@ -196,6 +196,7 @@ impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generato
     #[inline]
     fn init(&mut self, cx: &mut Context<Self>) {
         self.reseed(cx.rng());
+        self.options.iter_mut().for_each(|options| options.restart(cx.now()));
         if let Some(mix) = self.options.as_ref().and_then(|options| options.mix.as_ref()) {
             self.next_class = mix.draw(cx.rng());
         }

@@ -159,13 +159,6 @@ fn format_1_keeps_opening() {
     assert_eq!(ending(builder().restore(&file[..]).unwrap()), ending(at(25.0)));
 }
 
-#[test]
-fn write_fixture() {
-    at(25.0)
-        .save(std::fs::File::create("tests/integration/checkpoints/format_1.checkpoint").unwrap())
-        .unwrap();
-}
-
 coupled! {
     #[derive(Serialize, Deserialize)]
     struct Yard { routers: Population<Router> }

@@ -35,5 +35,5 @@ fn members_join_and_leave_on_the_screen() {
     let rounds = lit + &bench.run("step");
     assert_has(&rounds, "joins     sparks[1]  Spark(2.0)");
     assert_has(&rounds, "leaves    sparks[1]  Spark(2.0)");
-    assert!(!bench.run("print state").contains("sparks[1]"));
+    assert!(!bench.run("print q").contains("sparks[1]"));
 }
