@@ -204,10 +204,11 @@ impl Generator<'_> {
 
     /// Binds the `#[param]` fields and the loop variables that a translation can use.
     fn translation_scope(&self, wire: &Wire<'_>) -> TokenStream {
-        let [transit, element, target] = ["transit", "element", "target"].map(local);
+        let [transit, element, target, model] =
+            ["transit", "element", "target", "model"].map(local);
         let routing = routing(wire);
         // A build-time variable hides the field of its name, here too.
-        let params = self.fields_in_scope(&quote!(#routing.model()), |field| {
+        let params = self.fields_in_scope(&quote!(#model), |field| {
             field.is_param && !wire.variables.contains(&field.ident)
         });
         let variables = wire.recovered.iter().map(|(ident, position)| {
@@ -219,6 +220,8 @@ impl Generator<'_> {
             };
             quote!(let #ident = #value; let _ = #ident;)
         });
-        quote!(#params #(#variables)*)
+        // Once, since each look at it borrows the outlet mutably.
+        let model = (!params.is_empty()).then(|| quote!(let #model = #routing.model();));
+        quote!(#model #params #(#variables)*)
     }
 }
