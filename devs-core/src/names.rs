@@ -4,24 +4,37 @@ use alloc::string::String;
 
 /// The path of the model that a walk is in, such as `frame.servers[3]`. Empty at the top.
 #[derive(Clone, Default)]
-pub(crate) struct Path(String);
+pub(crate) struct Path {
+    text: String,
+    /// The index of the first element of a top-level collection: zero, but in a parallel run.
+    first: usize,
+}
 
 impl Path {
+    pub(crate) fn numbered_from(first: usize) -> Self {
+        Self { text: String::new(), first }
+    }
+
+    /// The path of the top model.
+    pub(crate) fn top(&self) -> Self {
+        Self::numbered_from(self.first)
+    }
+
     /// Descends into a component, and returns the mark that [`leave`](Self::leave) needs.
     pub(crate) fn enter(&mut self, field: &str, element: Option<usize>) -> usize {
-        let mark = self.0.len();
+        let mark = self.text.len();
         if mark > 0 {
-            self.0.push('.');
+            self.text.push('.');
         }
-        self.0.push_str(field);
+        self.text.push_str(field);
         if let Some(element) = element {
-            self.push_index(element);
+            self.push_index(if mark == 0 { self.first + element } else { element });
         }
         mark
     }
 
     pub(crate) fn of_member(population: &str, number: usize) -> Self {
-        let mut path = Self(population.into());
+        let mut path = Self { text: population.into(), first: 0 };
         path.push_index(number);
         path
     }
@@ -34,21 +47,21 @@ impl Path {
             (text[start], index) = (b'0' + (index % 10) as u8, index / 10);
         }
         text[start - 1] = b'[';
-        self.0.push_str(str::from_utf8(&text[start - 1..]).unwrap_or_default());
+        self.text.push_str(str::from_utf8(&text[start - 1..]).unwrap_or_default());
     }
 
     #[inline]
     pub(crate) fn leave(&mut self, mark: usize) {
-        self.0.truncate(mark);
+        self.text.truncate(mark);
     }
 
     pub(crate) fn as_str(&self) -> &str {
-        &self.0
+        &self.text
     }
 
     /// The path as people see it: the top model goes by the name of its type.
     pub(crate) fn shown<'a>(&'a self, top: &'a str) -> &'a str {
-        if self.0.is_empty() { top } else { &self.0 }
+        if self.text.is_empty() { top } else { &self.text }
     }
 }
 

@@ -53,6 +53,10 @@ pub trait Observer<T: Time> {
     #[doc(hidden)]
     const __EXPLORES: bool = false;
 
+    /// Whether the rounds count their events, for a parallel run.
+    #[doc(hidden)]
+    const __COUNTS: bool = false;
+
     #[doc(hidden)]
     #[inline(always)]
     fn __is_present(&self) -> bool {

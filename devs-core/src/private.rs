@@ -81,6 +81,11 @@ pub mod check {
     pub use crate::simulator::explorer::{Explorer, steer};
 }
 
+pub mod window {
+    pub use crate::simulator::window::{Ending, number_from, open, run};
+    pub use crate::time::RawTime;
+}
+
 pub type ElementOf<C> = <C as Component>::Element;
 pub type WholeOf<C> = <C as Component>::Whole;
 

@@ -4,6 +4,8 @@ mod edit;
 #[cfg(feature = "check")]
 #[allow(missing_docs, reason = "only the checker sees these")]
 pub(crate) mod explorer;
+#[allow(missing_docs, reason = "only `devs-lab` sees these")]
+pub(crate) mod window;
 
 use alloc::format;
 use core::fmt::{self, Debug};

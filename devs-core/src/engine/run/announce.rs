@@ -29,8 +29,10 @@ pub(crate) fn listener<T: Time>(
 struct Inspector<'a, T> {
     now: T,
     agenda: &'a Agenda,
-    visit: &'a mut dyn FnMut(usize, &Site<'_>, Option<Snapshot<'_, T>>),
+    visit: &'a mut Visit<'a, T>,
 }
+
+type Visit<'a, T> = dyn FnMut(usize, &Site<'_>, Option<Snapshot<'_, T>>) + 'a;
 
 impl<T: Time> Visitor for Inspector<'_, T> {
     fn atomic(&mut self, site: &Site<'_>, number: usize, state: Option<&dyn Debug>, last: u64) {

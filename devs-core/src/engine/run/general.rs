@@ -41,7 +41,7 @@ impl<M: Model> Engine<M> {
             {
                 let any = Limits { time: bound, rounds: self.control.watchdog.suspect_from };
                 let one = Limits { time: M::Time::from_key(time + 1), rounds: rounds + 1 };
-                self.lone_rounds(lone, if once { one } else { any });
+                self.lone_rounds::<O>(lone, if once { one } else { any });
                 if const { M::Node::MAY_GROW } && self.control.watchdog.census.has_changes() {
                     self.change_and_go_on(observer, roster);
                 }
@@ -52,13 +52,19 @@ impl<M: Model> Engine<M> {
                 } else {
                     self.find_imminent((next, lone));
                 }
+                if const { O::__COUNTS } {
+                    self.control.watchdog.count(self.control.agenda.firing().count());
+                }
                 if self.control.may_go_on(rounds, M::Node::MAY_GROW) {
                     self.round(observer, roster);
                 } else {
                     self.control.agenda.abandon_round(time);
                 }
             }
-            if once || self.control.watchdog.alarm {
+            if once
+                || self.control.watchdog.alarm
+                || const { O::__COUNTS } && self.control.watchdog.events_left <= 0
+            {
                 return true;
             }
         }
@@ -76,17 +82,19 @@ impl<M: Model> Engine<M> {
     /// Makes the round of `first`, and goes on until the alarm is raised or the next round is a
     /// tie or is beyond `limits`.
     #[inline]
-    fn lone_rounds(&mut self, first: usize, limits: Limits<M::Time>) {
+    fn lone_rounds<O: Observer<M::Time>>(&mut self, first: usize, limits: Limits<M::Time>) {
         let Self { model, tree, clock, control: Control { agenda, watchdog, lanes, .. }, .. } =
             self;
         let due = agenda.take_due(first);
-        if const { is_named::<M>() && M::Node::LANES <= race::FEW } {
+        if const { O::__COUNTS } {
+            jump::rounds::<M, true>(model, tree, agenda, watchdog, lanes, clock, (due, limits));
+        } else if const { is_named::<M>() && M::Node::LANES <= race::FEW } {
             if due != NOBODY {
                 agenda.queue.set(due, clock.now.key(), false);
             }
             race::rounds(model, tree, agenda.queue.flat_keys(), watchdog, clock, limits);
         } else {
-            jump::rounds(model, tree, agenda, watchdog, lanes, clock, (due, limits));
+            jump::rounds::<M, false>(model, tree, agenda, watchdog, lanes, clock, (due, limits));
         }
     }
 

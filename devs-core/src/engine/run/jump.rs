@@ -20,7 +20,7 @@ use crate::{HasPorts, Model};
 ///
 /// Its arguments are apart, and not one engine, to tell the optimizer that they do not overlap.
 #[inline(never)]
-pub(super) fn rounds<M: Model>(
+pub(super) fn rounds<M: Model, const COUNTS: bool>(
     model: &mut M,
     tree: &mut Tree<M>,
     agenda: &mut Agenda,
@@ -50,6 +50,11 @@ pub(super) fn rounds<M: Model>(
             break;
         } else {
             rounds += 1;
+        }
+        if COUNTS {
+            // So that the time of a panic is known.
+            clock.now = now;
+            watchdog.count(1);
         }
         let mut jump = Jump { model, tree, agenda, watchdog, now, id, lane };
         M::Node::find_lane::<TopOf<M>>(&mut jump);

@@ -15,7 +15,7 @@ use crate::engine::walks::ties::Ties;
 use crate::engine::walks::tour::{Tour, Tourable, Visitor};
 use crate::engine::walks::watchdog::Watchdog;
 use crate::measure::Setup;
-use crate::names::top_name;
+use crate::names::{Path, top_name};
 use crate::random::Seed;
 use crate::time::RawTime;
 use crate::{Error, HasPorts, Model, Time};
@@ -34,6 +34,7 @@ pub(crate) struct Settings {
     pub(crate) max_members: usize,
     pub(crate) max_depth: usize,
     pub(crate) measure: Option<Setup>,
+    pub(crate) first_element: usize,
 }
 
 impl Settings {
@@ -55,6 +56,7 @@ impl Default for Settings {
             max_members: 10_000_000,
             max_depth: DEFAULT_MAX_DEPTH,
             measure: None,
+            first_element: 0,
         }
     }
 }
@@ -116,6 +118,7 @@ impl Control {
     /// For a model that is not built yet.
     fn new(mut build: Build, never: u64, settings: &Settings) -> Self {
         build.measure.clone_from(&settings.measure);
+        build.path = Path::numbered_from(settings.first_element);
         let ties = if settings.random_ties { Ties::random(build.seed) } else { Ties::Declared };
         Self {
             agenda: Agenda::new(0, never, Vec::new(), false),
@@ -197,7 +200,9 @@ impl<M: Model> Engine<M> {
 impl<M: Model> Tourable for Engine<M> {
     fn tour(&self, visitor: &mut dyn Visitor) {
         if self.control.is_built {
-            self.tree.node.tour(&self.model, 0, &mut Tour::new(M::shown_type(), visitor));
+            let mut tour = Tour::new(M::shown_type(), visitor);
+            tour.path = self.control.build.path.top();
+            self.tree.node.tour(&self.model, 0, &mut tour);
         }
     }
 }

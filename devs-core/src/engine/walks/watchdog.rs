@@ -39,6 +39,8 @@ pub(crate) struct Watchdog {
     pub(crate) unstarted: BTreeSet<usize>,
     /// Building has stopped halfway, so nodes have been lost.
     pub(crate) is_torn: bool,
+    /// Only a parallel run counts it down, by one for each atomic that fires.
+    pub(crate) events_left: i64,
 }
 
 #[derive(Clone)]
@@ -75,6 +77,14 @@ impl Watchdog {
     #[inline(always)]
     pub(crate) fn has_fault(&self) -> bool {
         self.fault.is_some() || self.bad_advance.is_some()
+    }
+
+    #[inline(always)]
+    pub(crate) fn count(&mut self, events: usize) {
+        self.events_left -= events as i64;
+        if self.events_left <= 0 {
+            self.alarm = true;
+        }
     }
 
     /// Lets the nearest member that holds `atomic` leave after this round.
