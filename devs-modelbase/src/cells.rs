@@ -44,10 +44,13 @@ mod grid;
 mod kind;
 mod model;
 mod neighbourhood;
+mod numbering;
 mod pending;
 mod rule;
 #[cfg(feature = "serde")]
 mod saved;
+#[allow(missing_docs, reason = "only `devs-lab` sees these")]
+mod strip;
 mod wiring;
 mod woken;
 
@@ -56,3 +59,9 @@ pub use kind::{DelayType, Kind, Node};
 pub use model::{Cells, CellsInputs, CellsOutputs, Published};
 pub use neighbourhood::Neighbourhood;
 pub use rule::{Cell, CellView, Neighbour, Rule};
+
+/// For the parallel runs of `devs-lab`. Not public API: it may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use super::strip::{Plan, Runner, Strip};
+}

@@ -2,6 +2,7 @@
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
@@ -10,6 +11,7 @@ use devs_core::interior::Layout;
 use super::grid::{self, MAX_CELLS};
 use super::kind::Traits;
 use super::neighbourhood::{Link, Stencil, keep_the_latest};
+use super::numbering::Numbering;
 use super::wiring::{MAX_STORED_LINKS, Wiring};
 use super::{Cells, DelayType, Grid, Kind, Node, Rule};
 use crate::ParameterError;
@@ -20,13 +22,14 @@ const GRAPH: Check = Check("a graph of cells");
 /// All that no run changes.
 pub(super) struct Structure<R: Rule> {
     /// For each kind.
-    pub(super) rules: Vec<(R, DelayType)>,
+    pub(super) rules: Arc<[(R, DelayType)]>,
     /// What to add to a cell's number, wrapping, to get that of a neighbour.
     pub(super) links: Vec<(u32, R::Vicinity)>,
     pub(super) wiring: Wiring,
     pub(super) ports: Ports,
-    pub(super) layout: Layout,
+    pub(super) layout: Arc<Layout>,
     pub(super) grid: Option<Grid>,
+    pub(super) numbering: Numbering,
 }
 
 /// The model's named ports.
@@ -79,14 +82,14 @@ impl Ports {
 }
 
 /// The kinds, taken apart.
-struct Parts<R: Rule> {
-    rules: Vec<(R, DelayType)>,
-    vicinities: Vec<R::Vicinity>,
-    traits: Vec<Traits>,
+pub(super) struct Parts<R: Rule> {
+    pub(super) rules: Vec<(R, DelayType)>,
+    pub(super) vicinities: Vec<R::Vicinity>,
+    pub(super) traits: Vec<Traits>,
 }
 
 impl<R: Rule> Parts<R> {
-    fn new(kinds: impl IntoIterator<Item = Kind<R>>) -> Self {
+    pub(super) fn new(kinds: impl IntoIterator<Item = Kind<R>>) -> Self {
         let mut parts = Self { rules: Vec::new(), vicinities: Vec::new(), traits: Vec::new() };
         for Kind { rule, vicinities, traits } in kinds {
             parts.rules.push((rule, traits.delay_type));
@@ -106,7 +109,10 @@ impl<R: Rule> Parts<R> {
         let Self { rules, vicinities, traits } = self;
         let links =
             links.iter().map(|link| (link.0, vicinities[link.1 as usize].clone())).collect();
-        Structure { rules, links, wiring, ports: Ports::new(&traits, kinds), layout, grid }
+        let (ports, numbering) =
+            (Ports::new(&traits, kinds), Numbering::new(0..kinds.len() as u32, Vec::new()));
+        let (rules, layout) = (rules.into(), Arc::new(layout));
+        Structure { rules, links, wiring, ports, layout, grid, numbering }
     }
 }
 
@@ -178,14 +184,14 @@ pub(super) fn number_of(layout: &Layout, grid: Option<&Grid>, name: &str) -> Opt
     grid?.number(coordinates.map(|text| text.trim().parse().ok()).collect::<Option<Vec<_>>>()?)
 }
 
-fn check_kind(check: Check, kind: usize, count: usize) -> Result<u32, ParameterError> {
+pub(super) fn check_kind(check: Check, kind: usize, count: usize) -> Result<u32, ParameterError> {
     if kind < count {
         return Ok(kind as u32);
     }
     Err(check.refuse("kinds", count, format_args!("be more than {kind}, which is a cell's kind")))
 }
 
-fn stencils(grid: &Grid, traits: &[Traits]) -> Result<Vec<Stencil>, ParameterError> {
+pub(super) fn stencils(grid: &Grid, traits: &[Traits]) -> Result<Vec<Stencil>, ParameterError> {
     let (mut stencils, mut vicinities) = (Vec::new(), 0);
     for Traits { neighbourhoods, .. } in traits {
         stencils.push(Stencil::new(grid, neighbourhoods, vicinities)?);

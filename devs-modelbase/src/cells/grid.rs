@@ -100,6 +100,15 @@ impl Grid {
         self.axes[axis].start + (cell / stride % self.axes[axis].len()) as i32
     }
 
+    /// Leaves in `at` all coordinates of a cell.
+    pub(super) fn locate(&self, mut cell: u32, at: &mut Vec<i32>) {
+        at.clear();
+        for axis in &self.axes {
+            at.push(axis.start + (cell % axis.len() as u32) as i32);
+            cell /= axis.len() as u32;
+        }
+    }
+
     /// How far `to` is from `from` along an axis; on a torus, the shorter way round.
     #[track_caller]
     pub(super) fn offset(&self, from: usize, to: usize, axis: usize) -> i32 {
@@ -131,15 +140,20 @@ impl Grid {
         let mut at: Vec<_> = self.axes.iter().map(|axis| axis.start).collect();
         for cell in 0..self.count() as u32 {
             visit(cell, &at)?;
-            for (at, axis) in at.iter_mut().zip(&self.axes) {
-                *at += 1;
-                if *at < axis.end {
-                    break;
-                }
-                *at = axis.start;
-            }
+            self.step(&mut at);
         }
         Ok(())
+    }
+
+    /// Moves `at` on to the cell with the next number.
+    pub(super) fn step(&self, at: &mut [i32]) {
+        for (at, axis) in at.iter_mut().zip(&self.axes) {
+            *at += 1;
+            if *at < axis.end {
+                break;
+            }
+            *at = axis.start;
+        }
     }
 
     pub(super) fn check_axes(

@@ -14,6 +14,7 @@ use devs_core::Stream;
 use devs_core::interior::{Interior, Layout};
 use devs_core::prelude::*;
 
+use super::DelayType;
 use super::build::{Structure, number_of};
 use super::pending::Pending;
 use super::rule::{Arrival, CellView, Dice, Rule};
@@ -111,7 +112,7 @@ impl<R: Rule> Cells<R> {
     }
 
     /// Publishes what is due, and wakes those who hear it.
-    fn publish(&mut self, now: R::Time) {
+    pub(super) fn publish(&mut self, now: R::Time) {
         let Self { structure, published, pending, woken, .. } = self;
         let (wiring, published) = (&structure.wiring, &mut published[..]);
         if !mem::replace(&mut self.has_started, true) {
@@ -148,21 +149,36 @@ impl<R: Rule> Cells<R> {
         }
         arrivals.sort_by_key(|arrival| arrival.0);
         arrivals.iter().for_each(|arrival| self.woken.add((arrival.0, 1)));
-        self.run_rules(&arrivals, cx);
+        self.react(&arrivals, cx);
     }
 
-    /// Runs the rule of each cell that is woken.
+    fn react(&mut self, arrivals: &[Arrival<'_, R::Input>], cx: &mut Context<Self>) {
+        if let Some((cell, delay)) =
+            self.run_rules(arrivals, cx.now(), |_, _| true, |_, _, _, _| {})
+        {
+            let (name, flaw) = (self.name(cell as usize), flaw_of(delay));
+            cx.fail(format_args!("the delay of cell {name} is {delay}, which is {flaw}"));
+        }
+    }
+
+    /// Runs the rule of each cell that is woken, and tells `queued` of each new state. Returns the
+    /// first cell with a bad delay. `is_allowed` gets a delay and the instant that it leads to.
     #[inline(never)]
-    fn run_rules(&mut self, arrivals: &[Arrival<'_, R::Input>], cx: &mut Context<Self>) {
+    pub(super) fn run_rules(
+        &mut self,
+        arrivals: &[Arrival<'_, R::Input>],
+        now: R::Time,
+        is_allowed: impl Fn(R::Time, R::Time) -> bool,
+        mut queued: impl FnMut(u32, &R::State, R::Time, DelayType),
+    ) -> Option<(u32, R::Time)> {
         let Self { structure, states, published, pending, dice, changed, woken, .. } = self;
-        let Structure { rules, links, wiring, grid, layout, .. } = &**structure;
-        let (states, published, grid, now) =
-            (&mut states[..], &published[..], grid.as_ref(), cx.now());
-        let mut usual = (R::Time::ZERO, now);
+        let Structure { rules, links, wiring, grid, numbering, .. } = &**structure;
+        let (states, published, grid) = (&mut states[..], &published[..], grid.as_ref());
+        let mut usual = (R::Time::INFINITY, R::Time::INFINITY);
         let mut bad_delay: Option<(u32, R::Time)> = None;
         changed.clear();
         if states.is_empty() {
-            return;
+            return None;
         }
         let look_up = |cell| {
             let site = wiring.site(cell);
@@ -176,7 +192,8 @@ impl<R: Rule> Cells<R> {
             let ((_, (rule, delay_type), links), state) =
                 (like_the_last, &mut states[number as usize]);
             let mut cell = CellView {
-                number,
+                position: number,
+                numbering,
                 state,
                 links,
                 published,
@@ -190,29 +207,31 @@ impl<R: Rule> Cells<R> {
             if next != *cell.state {
                 let delay = rule.delay(&next, &mut cell);
                 if delay != usual.0 {
-                    let Some(due) = after(now, delay) else {
+                    let Some(due) = after(now, delay).filter(|&due| is_allowed(delay, due)) else {
                         bad_delay.get_or_insert((number, delay));
                         return;
                     };
                     usual = (delay, due);
                 }
                 pending.add(number, next.clone(), usual.1, *delay_type);
+                queued(number, &next, usual.1, *delay_type);
                 changed.push(number);
             }
             *state = next;
         });
         self.changes += changed.len() as u64;
-        if let Some((cell, delay)) = bad_delay {
-            let flaw = if delay >= R::Time::ZERO { "past the last time" } else { "no duration" };
-            let name = layout.name(cell as usize);
-            cx.fail(format_args!("the delay of cell {name} is {delay}, which is {flaw}"));
-        }
+        bad_delay
     }
+}
+
+/// Of a delay that [`after`] has refused.
+pub(super) fn flaw_of<T: Time>(delay: T) -> &'static str {
+    if delay >= T::ZERO { "past the last time" } else { "no duration" }
 }
 
 /// The instant `delay` later, unless that is no delay or too long a one.
 #[inline]
-fn after<T: Time>(now: T, delay: T) -> Option<T> {
+pub(super) fn after<T: Time>(now: T, delay: T) -> Option<T> {
     // An exact sum that overflows would panic. The margin covers the rounding of this estimate.
     let estimate = T::from_f64((now.to_f64() + delay.to_f64()) * (1.0 + 1e-12));
     let fits = delay >= T::ZERO && estimate.is_some_and(T::is_finite);
@@ -267,7 +286,7 @@ impl<R: Rule> Atomic for Cells<R> {
 
     fn internal(&mut self, cx: &mut Context<Self>) {
         self.publish(cx.now());
-        self.run_rules(&[], cx);
+        self.react(&[], cx);
     }
 
     fn external(&mut self, input: &mut Self::Inputs, cx: &mut Context<Self>) -> Schedule {

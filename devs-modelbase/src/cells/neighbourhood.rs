@@ -156,11 +156,11 @@ impl Stencil {
         self
     }
 
-    /// The stencil that leads from a cell to those that hear it through these offsets.
-    pub(super) fn mirrored(&self, grid: &Grid) -> Self {
+    /// The stencil that leads from a cell to those that hear it through the offsets of any of `all`.
+    pub(super) fn mirror_of<'a>(all: impl IntoIterator<Item = &'a Self>, grid: &Grid) -> Self {
         let mirror = |offset: &Vec<i64>| (offset.iter().map(|step| -step).collect(), 0);
-        Self { offsets: self.offsets.keys().map(mirror).collect(), ..Self::default() }
-            .prepared(grid)
+        let offsets = all.into_iter().flat_map(|stencil| stencil.offsets.keys()).map(mirror);
+        Self { offsets: offsets.collect(), ..Self::default() }.prepared(grid)
     }
 
     /// Leaves in `links` those of a cell, in rising order.

@@ -49,7 +49,7 @@ const NOWHERE: Place = Place { batch: NONE, entry: 0 };
 
 /// A time that is not NaN.
 #[derive(Clone, Copy, PartialEq)]
-struct Instant<T>(T);
+pub(super) struct Instant<T>(pub(super) T);
 
 impl<T: Time> Eq for Instant<T> {}
 

@@ -7,6 +7,7 @@ use core::fmt::{self, Debug};
 use devs_core::{Stream, Time};
 
 use super::Grid;
+use super::numbering::Numbering;
 
 /// How a cell changes. A value of the type holds the rule's parameters.
 ///
@@ -61,9 +62,10 @@ pub(super) type Arrival<'a, I> = (u32, &'a str, &'a I);
 
 /// A cell whose rule is running. Write its type as [`Cell<Self>`](Cell).
 pub struct CellView<'a, S, V, I, T> {
-    pub(super) number: u32,
+    pub(super) position: u32,
+    pub(super) numbering: &'a Numbering,
     pub(super) state: &'a S,
-    /// What to add to `number`, wrapping, for each neighbour.
+    /// What to add to `position`, wrapping, for each neighbour.
     pub(super) links: &'a [(u32, V)],
     pub(super) published: &'a [S],
     pub(super) grid: Option<&'a Grid>,
@@ -86,10 +88,11 @@ impl<'a, S, V, I, T: Time> CellView<'a, S, V, I, T> {
     pub fn neighbours(
         &self,
     ) -> impl ExactSizeIterator<Item = Neighbour<'a, S, V>> + Clone + use<'a, S, V, I, T> {
-        let (listener, published, grid) = (self.number, self.published, self.grid);
+        let Self { position: listener, published, numbering, grid, .. } = *self;
         self.links.iter().map(move |(far, vicinity)| {
-            let number = listener.wrapping_add(*far);
-            Neighbour { number, listener, state: &published[number as usize], vicinity, grid }
+            let position = listener.wrapping_add(*far);
+            let state = &published[position as usize];
+            Neighbour { position, listener, numbering, state, vicinity, grid }
         })
     }
 
@@ -97,7 +100,7 @@ impl<'a, S, V, I, T: Time> CellView<'a, S, V, I, T> {
     /// [kind](super::Kind::input) gives the port. Messages to the input `cell` come first, under
     /// that name.
     pub fn inputs(&self) -> impl Iterator<Item = (&'a str, &'a I)> + Clone + use<'a, S, V, I, T> {
-        let number = self.number;
+        let number = self.position;
         let from_here =
             &self.arrivals[self.arrivals.partition_point(|arrival| arrival.0 < number)..];
         let own = from_here.iter().take_while(move |arrival| arrival.0 == number);
@@ -113,7 +116,7 @@ impl<'a, S, V, I, T: Time> CellView<'a, S, V, I, T> {
     /// Its number: on a grid as [`Grid::number`] gives it, and in a graph its position.
     #[inline(always)]
     pub fn number(&self) -> usize {
-        self.number as usize
+        self.numbering.number(self.position) as usize
     }
 
     /// Its coordinate along an axis, counted from zero.
@@ -133,7 +136,7 @@ impl<'a, S, V, I, T: Time> CellView<'a, S, V, I, T> {
     /// counted from zero, it gets `Stream::new(k + n, number, "")`.
     #[inline]
     pub fn rng(&mut self) -> &mut Stream {
-        self.stream.get_or_insert_with(|| self.dice.stream(self.number, self.published.len()))
+        self.stream.get_or_insert_with(|| self.dice.stream(self.position, self.numbering))
     }
 }
 
@@ -141,16 +144,19 @@ const NO_GRID: &str = "the cells of a graph have no coordinates";
 
 impl<S: Debug, V, I, T> Debug for CellView<'_, S, V, I, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { number, state, .. } = self;
-        f.debug_struct("Cell").field("number", number).field("state", state).finish_non_exhaustive()
+        let (number, state) = (self.numbering.number(self.position), self.state);
+        f.debug_struct("Cell")
+            .field("number", &number)
+            .field("state", state)
+            .finish_non_exhaustive()
     }
 }
 
 /// A cell as one that hears it knows it.
-#[derive(Debug)]
 pub struct Neighbour<'a, S, V> {
-    number: u32,
+    position: u32,
     listener: u32,
+    numbering: &'a Numbering,
     state: &'a S,
     vicinity: &'a V,
     grid: Option<&'a Grid>,
@@ -172,7 +178,7 @@ impl<'a, S, V> Neighbour<'a, S, V> {
     /// Its [number](CellView::number).
     #[inline(always)]
     pub fn number(&self) -> usize {
-        self.number as usize
+        self.numbering.number(self.position) as usize
     }
 
     /// Its coordinate less that of the cell that hears it; on a torus, the shorter way round.
@@ -182,7 +188,16 @@ impl<'a, S, V> Neighbour<'a, S, V> {
     /// If there is no such axis, as in a graph.
     #[track_caller]
     pub fn offset(&self, axis: usize) -> i32 {
-        self.grid.expect(NO_GRID).offset(self.listener as usize, self.number(), axis)
+        let listener = self.numbering.number(self.listener) as usize;
+        self.grid.expect(NO_GRID).offset(listener, self.number(), axis)
+    }
+}
+
+impl<S: Debug, V: Debug> Debug for Neighbour<'_, S, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut neighbour = f.debug_struct("Neighbour");
+        neighbour.field("number", &self.number()).field("state", self.state);
+        neighbour.field("vicinity", self.vicinity).finish()
     }
 }
 
@@ -196,10 +211,10 @@ pub(super) struct Dice {
 }
 
 impl Dice {
-    fn stream(&mut self, cell: u32, cells: usize) -> Stream {
-        self.throws.resize(cells, 0);
-        let throws = &mut self.throws[cell as usize];
+    fn stream(&mut self, position: u32, numbering: &Numbering) -> Stream {
+        self.throws.resize(numbering.count() as usize, 0);
+        let throws = &mut self.throws[position as usize];
         *throws += 1;
-        Stream::new(self.key.wrapping_add(*throws - 1), cell.into(), "")
+        Stream::new(self.key.wrapping_add(*throws - 1), numbering.number(position).into(), "")
     }
 }

@@ -131,9 +131,9 @@ struct Shape {
 
 impl Shape {
     fn of<R: Rule>(structure: &Structure<R>) -> Self {
-        let Structure { rules, links, wiring, ports, layout, grid } = structure;
+        let Structure { rules, links, wiring, ports, layout, grid, .. } = structure;
         let mut digest = Digest(0);
-        if let Layout::Named(names) = layout {
+        if let Layout::Named(names) = &**layout {
             names.iter().for_each(|name| digest.text(name));
         }
         rules.iter().for_each(|(_, delay_type)| digest.word(*delay_type as u64));

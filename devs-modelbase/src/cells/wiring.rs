@@ -54,6 +54,11 @@ impl Wiring {
         &self.sites[self.site_number(cell) as usize]
     }
 
+    pub(super) fn listeners(&self, cell: u32) -> impl Iterator<Item = u32> {
+        let Range { start, end } = self.site(cell).listeners;
+        self.listeners[start as usize..end as usize].iter().map(move |&far| cell.wrapping_add(far))
+    }
+
     /// Wakes those who hear any of `cells`, which share one site.
     fn wake(&self, (first, bits): Span, woken: &mut Woken) {
         let Range { start, end } = self.site(first).listeners;
@@ -87,13 +92,11 @@ impl Wiring {
     ) -> Result<(Self, Vec<Link>), ParameterError> {
         let hearers = Hearers::new(grid, kinds, stencils)?;
         let mut irregular = &hearers.irregular[..];
-        let mut wiring = Self { site_of: Vec::with_capacity(kinds.len()), ..Self::default() };
-        let (mut all_links, mut links, mut listeners) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut known, mut pattern, mut last) = (BTreeMap::new(), Pattern::default(), None);
-        grid.for_each(|cell, at| {
+        let mut at: Vec<_> = grid.axes.iter().map(|axis| axis.start).collect();
+        Self::of_each(kinds.len() as u32, |cell, links, listeners| {
             let kind = kinds[cell as usize];
-            stencils[kind as usize].resolve(grid, cell, at, &mut links);
-            hearers.mirror.resolve(grid, cell, at, &mut listeners);
+            stencils[kind as usize].resolve(grid, cell, &at, links);
+            hearers.mirror.resolve(grid, cell, &at, listeners);
             listeners.retain(|listener| hearers.is_usual[kinds[listener.0 as usize] as usize]);
             while let [(heard, listener), rest @ ..] = irregular
                 && *heard == cell
@@ -101,6 +104,22 @@ impl Wiring {
                 listeners.push((*listener, 0));
                 irregular = rest;
             }
+            grid.step(&mut at);
+            kind
+        })
+    }
+
+    /// `describe` is called for each cell in order. It sets the links and the listeners, and returns
+    /// the kind.
+    pub(super) fn of_each(
+        cells: u32,
+        mut describe: impl FnMut(u32, &mut Vec<Link>, &mut Vec<Link>) -> u32,
+    ) -> Result<(Self, Vec<Link>), ParameterError> {
+        let mut wiring = Self { site_of: Vec::with_capacity(cells as usize), ..Self::default() };
+        let (mut all_links, mut links, mut listeners) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut known, mut pattern, mut last) = (BTreeMap::new(), Pattern::default(), None);
+        for cell in 0..cells {
+            let kind = describe(cell, &mut links, &mut listeners);
             pattern.set(cell, kind, &links, &listeners);
             let site = match &last {
                 Some((same, site)) if *same == pattern => *site,
@@ -112,8 +131,8 @@ impl Wiring {
                 }
             };
             wiring.site_of.push(site);
-            check_stored((all_links.len() + wiring.listeners.len()) as u64)
-        })?;
+            check_stored((all_links.len() + wiring.listeners.len()) as u64)?;
+        }
         Ok((wiring, all_links))
     }
 
@@ -221,7 +240,7 @@ impl Hearers {
             Ok(())
         })?;
         irregular.sort_unstable();
-        Ok(Self { is_usual, mirror: usual.mirrored(grid), irregular })
+        Ok(Self { is_usual, mirror: Stencil::mirror_of([usual], grid), irregular })
     }
 }
 

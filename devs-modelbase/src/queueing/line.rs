@@ -17,6 +17,7 @@ use crate::service::discipline::Discipline;
 use crate::sorted::{Rank, Sorted};
 
 type Balking<J> = dyn Fn(&J, usize) -> f64 + Send + Sync;
+type BalkingCode<J> = Code<Arc<Balking<J>>>;
 
 /// `X` is what the part keeps with a job.
 #[derive(Clone)]
@@ -32,7 +33,7 @@ pub(super) struct Line<J, T, X = ()> {
     tickets: u64,
     /// Under round robin, the turn goes to the first class from this one on.
     next_class: f64,
-    balking: Option<Box<(Code<Arc<Balking<J>>>, Source)>>,
+    balking: Option<Box<(BalkingCode<J>, Source)>>,
     patience: Option<Box<(JobTime<J>, Source)>>,
     /// When each job that has a patience gives up, and its place in `waiting`.
     limits: Sorted<T, Rank<f64>>,
