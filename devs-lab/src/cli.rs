@@ -23,7 +23,8 @@ use crate::precompiled::precompiled;
 use crate::study::plan::Plan;
 use crate::study::setup::Setup;
 use crate::study::simulation::Recipe;
-use crate::study::{Results, Scenario, Study, StudyError, panics};
+use crate::study::{Results, Scenario, Study, StudyError};
+use crate::{launcher, panics};
 
 /// How many different causes of failure are printed for one scenario.
 const MAX_CAUSES: usize = 5;
@@ -103,7 +104,7 @@ fn dispatch<T: Time>(
     plan.check_metrics(recipe)?;
     let view = flags.view.check(&plan, recipe)?;
     // Nobody should wait for a study to see these, but under MPI only one rank may write them.
-    let early = (!launched_as_rank()).then(|| complain(view.write_graph_and_trace()));
+    let early = (!launcher::started_this_process()).then(|| complain(view.write_graph_and_trace()));
 
     let Some(results) = run(&plan, recipe)? else {
         return Ok(ExitCode::SUCCESS);
@@ -133,7 +134,7 @@ fn complain(problems: impl IntoIterator<Item = impl Display>) -> bool {
 
 /// Runs the study. `None` in a process that only worked for another, which has the results.
 fn run<T: Time>(plan: &Plan<T>, recipe: &dyn Recipe<T>) -> Result<Option<Results>, StudyError> {
-    if launched_as_rank() {
+    if launcher::started_this_process() {
         #[cfg(feature = "mpi")]
         return mpi::run(plan, recipe);
         #[cfg(not(feature = "mpi"))]
@@ -143,13 +144,6 @@ fn run<T: Time>(plan: &Plan<T>, recipe: &dyn Recipe<T>) -> Result<Option<Results
         );
     }
     plan.run(recipe, &mut Bar::new(), None).map(Some)
-}
-
-/// Whether an MPI launcher started this process. Without one MPI is left alone, since starting
-/// it takes time and fails on many a login node.
-fn launched_as_rank() -> bool {
-    let set = |name| std::env::var_os(name).is_some();
-    ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"].into_iter().any(set)
 }
 
 fn print(results: &Results, format: Format) -> Result<(), StudyError> {

@@ -10,9 +10,10 @@
 //! | `trace` | on | `trace`: a run as text, JSON Lines, VCD or CSV |
 //! | `graph` | on | `graph`: a model's diagram as SVG or DOT |
 //! | `report` | on | `report`: one HTML page with diagram, timing and metrics |
+//! | `parallel` | on | `parallel`: one model on several threads |
 //! | `check` | off | `check`: proves or refutes claims about a finite model |
 //! | `serde` | off | `Study::checkpoints`: a replication goes on after its process has died |
-//! | `mpi` | off | the command line shares its study among the ranks of `mpirun` |
+//! | `mpi` | off | a study, or one model, is shared among the ranks of `mpirun` |
 //!
 //! [`real_time`] needs no feature.
 
@@ -30,6 +31,8 @@ macro_rules! impl_error {
     };
 }
 
+#[cfg(any(feature = "data", feature = "parallel"))]
+mod advance;
 #[cfg(feature = "cells")]
 pub mod cells;
 #[cfg(feature = "check")]
@@ -46,8 +49,14 @@ mod existing;
 pub mod graph;
 #[cfg(any(feature = "cells", feature = "data", feature = "study"))]
 mod inputs;
+#[cfg(any(feature = "cli", feature = "parallel"))]
+mod launcher;
 #[cfg(any(feature = "graph", feature = "trace"))]
 mod output;
+#[cfg(any(feature = "parallel", feature = "study"))]
+mod panics;
+#[cfg(feature = "parallel")]
+pub mod parallel;
 #[cfg(any(feature = "study", feature = "trace"))]
 mod precompiled;
 pub mod real_time;

@@ -1,4 +1,4 @@
-//! Turns a replication's panic into a failure.
+//! Turns a model's panic into a failure.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};

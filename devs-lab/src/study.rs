@@ -15,7 +15,6 @@ mod estimate;
 mod journal;
 mod metrics;
 pub(crate) mod output;
-pub(crate) mod panics;
 mod params;
 pub(crate) mod parts;
 mod periods;

@@ -26,6 +26,7 @@ pages! {
     Limits "docs/limits.md",
     LongStudies "docs/long-studies.md",
     ModelBase "docs/model-base.md",
+    Parallel "docs/parallel.md",
     Performance "docs/performance.md",
     Porting "docs/porting.md",
     RealTime "docs/real-time.md",

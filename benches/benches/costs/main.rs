@@ -3,6 +3,7 @@
 //! Arguments choose among the `GROUPS` of rows; without any, all are measured.
 
 mod compiling;
+mod parallel;
 mod scratch;
 mod studies;
 
@@ -15,12 +16,13 @@ use devs_lab::{Metrics, Params, Study};
 
 const TURNS: usize = 11;
 
-const GROUPS: [(&str, fn()); 9] = [
+const GROUPS: [(&str, fn()); 10] = [
     ("shape", shape),
     ("memory", memory),
     ("cells", cells),
     ("building", building),
     ("threads", threads),
+    ("parallel", parallel::rows),
     ("wide-build", wide_build),
     ("debug-kernel", debug_kernel),
     ("rebuild", studies::rebuilds),

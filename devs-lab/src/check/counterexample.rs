@@ -13,8 +13,8 @@ use super::graph::{IDLE, Path};
 use super::orders::{Choice, Choices};
 use super::search::Found;
 use super::subject::Subject;
+use crate::panics;
 use crate::report::Report;
-use crate::study::panics;
 use crate::text::printable;
 use crate::trace::{Filter, Trace, TraceError};
 

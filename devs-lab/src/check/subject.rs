@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::orders::Choice;
 use super::{CheckError, grains};
-use crate::study::panics;
+use crate::panics;
 
 type Input<M> = (String, Rc<dyn Fn(&mut <M as HasPorts>::Inputs)>);
 

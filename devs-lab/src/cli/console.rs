@@ -6,9 +6,10 @@ use clap::Args;
 use devs_core::Time;
 
 use crate::console::session::{Desk, Session};
+use crate::panics;
+use crate::study::StudyError;
 use crate::study::setup::Setup;
 use crate::study::simulation::Recipe;
-use crate::study::{StudyError, panics};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Console")]

@@ -12,12 +12,13 @@ use devs_core::Time;
 use crate::graph::Graph;
 use crate::inputs;
 use crate::output::{Kind, locate};
+use crate::panics;
 use crate::report::{self, Report};
 use crate::study::design::Design;
 use crate::study::error::with_causes;
 use crate::study::plan::Plan;
 use crate::study::simulation::{Recipe, Simulation};
-use crate::study::{BoxError, Results, StudyError, panics};
+use crate::study::{BoxError, Results, StudyError};
 use crate::trace::{Filter, Format, Trace};
 
 #[derive(Debug, Args)]

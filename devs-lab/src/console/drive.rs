@@ -7,8 +7,8 @@ use devs_core::{Stop, Time};
 use super::session::Session;
 use super::watch::{self, Watch, instant};
 use super::{ConsoleError, DtMode, LogPart, Outcome};
+use crate::panics;
 use crate::real_time::clock::Pace;
-use crate::study::panics;
 
 /// A run shows this many rounds of one instant. A zero-time loop has a million, which would push
 /// its own beginning off the screen.

@@ -8,7 +8,7 @@ use super::log::Log;
 use super::session::Session;
 use super::watch::{self, instant, number};
 use super::{ConsoleError, DtMode, LogPart, Topic};
-use crate::study::panics;
+use crate::panics;
 use crate::study::plan::Plan;
 use crate::study::simulation::Simulation;
 use crate::text::{padding, printable};

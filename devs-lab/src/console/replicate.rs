@@ -12,9 +12,10 @@ use super::log::Log;
 use super::session::Session;
 use super::watch::{Watch, instant};
 use super::{ConsoleError, DtMode, LogPart, Outcome, apply, print};
+use crate::panics;
 use crate::study::plan::Plan;
+use crate::study::schedule;
 use crate::study::simulation::Simulation;
-use crate::study::{panics, schedule};
 use crate::{Results, Run, Scenario};
 
 /// The rounds made between looks at the keyboard.

@@ -9,6 +9,7 @@ use super::DataError;
 use super::arrivals::{Arrivals, Row};
 use super::source::CHANGED;
 use super::table::Table;
+use crate::advance::toward;
 
 /// Bounds memory for a file in which very many rows share a time.
 const MAX_ROWS_IN_A_ROUND: usize = 4096;
@@ -166,15 +167,6 @@ impl<M: Clone, T: Time> Atomic for Replay<M, T> {
             cx.fail(error);
         }
     }
-}
-
-/// An advance from `now` to `then`, or most of the way if no `f64` gets there exactly.
-///
-/// `0.2 + (0.9 - 0.2)` is not `0.9`, and a row that is a bit off misses its tie with another model.
-/// From past half of `then` the subtraction is exact, so one silent step on the way is enough.
-fn toward<T: Time>(now: T, then: T) -> T {
-    let gap = then.saturating_sub(now);
-    if now + gap == then { gap } else { T::from_f64(gap.to_f64() * 0.75).unwrap_or(gap) }
 }
 
 impl<M: Clone, T: Time> Clone for Replay<M, T> {

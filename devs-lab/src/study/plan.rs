@@ -13,8 +13,9 @@ use super::schedule::{Outcome, Remote, Task};
 use super::setup::Setup;
 use super::simulation::{Recipe, Simulation};
 use super::unfinished::Unfinished;
-use super::{BoxError, Metrics, Params, Results, Run, StudyError, panics, stages, ties};
+use super::{BoxError, Metrics, Params, Results, Run, StudyError, stages, ties};
 use crate::inputs::Inputs;
+use crate::panics;
 
 /// A study whose settings have been checked.
 pub(crate) struct Plan<T> {

@@ -9,7 +9,8 @@ use devs_core::Time;
 
 use super::plan::Plan;
 use super::simulation::Recipe;
-use super::{Estimate, Results, Scenario, panics};
+use super::{Estimate, Results, Scenario};
+use crate::panics;
 use parting::Finding;
 
 pub(crate) const PARAM: &str = "tie_order";

@@ -5,6 +5,8 @@ mod bursts;
 #[cfg(feature = "serde")]
 mod checkpoints;
 mod cli;
+#[cfg(all(feature = "mpi", unix))]
+mod cluster;
 mod doubts;
 mod estimate;
 mod extremes;

@@ -2,51 +2,15 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::os::unix::fs::{MetadataExt, chown};
-use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use tempfile::TempDir;
-
+use crate::cluster::Cluster;
 use crate::models::assert_mentions;
 use crate::program::*;
 
-const NOBODY: u32 = 65534;
-
-/// A folder with a copy of the program, in which jobs run.
-struct Cluster {
-    dir: TempDir,
-    /// `mpirun` does not run as root, so a test that is root starts it as `nobody`.
-    root: bool,
-}
-
 impl Cluster {
-    fn new() -> Self {
-        let dir = TempDir::new().unwrap();
-        let root = dir.path().metadata().unwrap().uid() == 0;
-        if root {
-            chown(dir.path(), Some(NOBODY), Some(NOBODY)).unwrap();
-        }
-        fs::copy(std::env::current_exe().unwrap(), dir.path().join("program")).unwrap();
-        Self { dir, root }
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.dir.path().join(name)
-    }
-
-    fn mpirun(&self, ranks: u32, args: &str) -> Command {
-        let mut command = Command::new("mpirun");
-        command.args(["--oversubscribe", "--timeout", "120", "-n", &ranks.to_string()]);
-        command.args(["--mca", "pml", "ob1", "--mca", "btl", "self,tcp"]);
-        command.args(["--mca", "btl_tcp_if_include", "127.0.0.1/8"]);
-        command.args(["--mca", "oob_tcp_if_include", "127.0.0.1/8"]);
-        command.arg(self.path("program")).args(ENTRY).current_dir(self.dir.path());
-        command.env("HOME", self.dir.path()).env("TMPDIR", self.dir.path());
-        if self.root {
-            command.uid(NOBODY).gid(NOBODY);
-        }
+    fn study(&self, ranks: u32, args: &str) -> Command {
+        let mut command = self.mpirun(ranks, &ENTRY);
         pass_args(&mut command, &args.split(' ').collect::<Vec<_>>());
         command
     }
@@ -72,7 +36,7 @@ fn any_number_of_ranks_gives_the_result_of_one_process() {
     let args = "--precision system_time=3% --baseline load=0.3 --format json";
     let expected = alone(args).success();
     for (ranks, threads) in [(1, ""), (2, " --threads 3"), (4, "")] {
-        let mut job = cluster.mpirun(ranks, &format!("{args}{threads}"));
+        let mut job = cluster.study(ranks, &format!("{args}{threads}"));
         assert_eq!(Ended::of(&mut job).success(), expected, "{ranks} ranks");
     }
 }
@@ -82,7 +46,7 @@ fn any_number_of_ranks_gives_the_result_of_one_process() {
 fn other_ranks_take_all_the_work_that_one_long_replication_leaves() {
     let cluster = Cluster::new();
     // Replication 0 lasts until every other has started, so any fixed division would never end.
-    let mut job = cluster.mpirun(3, "--set load=0.3 --replications 60");
+    let mut job = cluster.study(3, "--set load=0.3 --replications 60");
     Ended::of(job.env(LOG, "log").env(FIRST_AWAITS, "60")).success();
     let shares = cluster.shares();
     assert_eq!(shares.values().sum::<usize>(), 60);
@@ -93,7 +57,7 @@ fn other_ranks_take_all_the_work_that_one_long_replication_leaves() {
 #[ignore = "needs Open MPI"]
 fn failures_on_any_rank_reach_the_leader() {
     let args = "--set fault=panic,error --format json";
-    let (shared, alone) = (Ended::of(&mut Cluster::new().mpirun(3, args)), alone(args));
+    let (shared, alone) = (Ended::of(&mut Cluster::new().study(3, args)), alone(args));
     assert_eq!((shared.code, shared.stdout.lines().next()), (Some(1), Some("{")));
     assert_mentions(shared.stdout, &[&alone.stdout]);
     assert_mentions(shared.stderr, &[&alone.stderr]);
@@ -105,7 +69,7 @@ fn a_job_whose_rank_is_killed_resumes_with_another_number_of_ranks() {
     let cluster = Cluster::new();
     let study = "--replications 60 --format json";
     let journalled = format!("{study} --journal journal");
-    let mut job = cluster.mpirun(3, &journalled);
+    let mut job = cluster.study(3, &journalled);
     job.env(LOG, "log").env(STALL_FROM, "30").stdout(Stdio::null()).stderr(Stdio::null());
     let mut job = job.spawn().unwrap();
     await_lines(&cluster.path("journal"), 1 + 2 * 30);
@@ -114,12 +78,12 @@ fn a_job_whose_rank_is_killed_resumes_with_another_number_of_ranks() {
     assert!(!job.wait().unwrap().success());
 
     let recorded = fs::read(cluster.path("journal")).unwrap();
-    let refused = Ended::of(&mut cluster.mpirun(3, &format!("{journalled} --seed 1")));
+    let refused = Ended::of(&mut cluster.study(3, &format!("{journalled} --seed 1")));
     assert_eq!(refused.code, Some(1));
     assert_mentions(refused.stderr, &["different experiment"]);
     assert_eq!(fs::read(cluster.path("journal")).unwrap(), recorded);
 
-    let resumed = Ended::of(&mut cluster.mpirun(2, &journalled));
+    let resumed = Ended::of(&mut cluster.study(2, &journalled));
     assert_mentions(&resumed.stderr, &["holds 60 replication"]);
     assert_eq!(resumed.success(), alone(study).success());
 }

@@ -5,6 +5,7 @@ mod changing;
 #[cfg(feature = "check")]
 mod checked;
 mod deterministic;
+mod parallel;
 mod queueing;
 mod service;
 mod stochastic;
@@ -25,6 +26,7 @@ mod programs {
     pub mod factory;
     pub mod gpt;
     pub mod monorail;
+    pub mod phold;
     pub mod ping_pong;
     pub mod production_line;
     pub mod stop_and_wait;

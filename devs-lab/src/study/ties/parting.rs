@@ -11,9 +11,10 @@ use std::mem;
 use devs_core::{Message, Observer, Snapshot, Stop, Time, Transition};
 use serde::Serialize;
 
+use crate::panics;
 use crate::study::plan::Plan;
 use crate::study::simulation::{Recipe, Simulation};
-use crate::study::{BoxError, Run, panics};
+use crate::study::{BoxError, Run};
 
 /// The bytes of text after which a comparison gives up: a few seconds' work.
 const PATIENCE: usize = 300_000_000;
