@@ -111,6 +111,49 @@ fn classic_orders_that_meet_again_within_their_instant_have_not_parted() {
     assert_eq!(ties_of(&harmless)["finding"], json!({"same_states": {"unseen": 0}}));
 }
 
+#[cfg(feature = "cells")]
+#[test]
+fn the_cell_that_differs_is_named() {
+    use devs_modelbase::cells::{Cell, Cells, Grid, Kind, Rule};
+
+    /// Keeps the first bid of a round if it is picky, and else counts them.
+    struct Stall(bool);
+
+    impl Rule for Stall {
+        type State = u32;
+        type Vicinity = ();
+        type Input = u32;
+        type Time = f64;
+
+        fn next(&self, cell: &mut Cell<Self>) -> u32 {
+            let mut bids = cell.inputs().map(|(_, bid)| *bid);
+            if self.0 { bids.next().unwrap() } else { cell.state() + bids.count() as u32 }
+        }
+
+        fn delay(&self, _: &u32, _: &mut Cell<Self>) -> f64 {
+            f64::INFINITY
+        }
+    }
+
+    coupled! {
+        struct Bazaar { bidders: [Bidder; 2], stalls: Cells<Stall> }
+        couplings { bidders[..].bid -> stalls.cell[5]; }
+    }
+
+    let finding = |is_picky| {
+        let build = move |_: &_| {
+            let stalls =
+                Cells::grid(&Grid::new([3, 2])?, [Kind::new(Stall(is_picky))], |_| (0, 9))?;
+            Ok(Bazaar { bidders: [Bidder(0, 1.0), Bidder(1, 1.0)], stalls })
+        };
+        let study = Study::of(Params::new(), build).until(60.0).replications(1).random_ties();
+        ties_of(&study.run().unwrap())["finding"].clone()
+    };
+    let named = json!([{"path": "stalls (2,1)", "states": ["0", "1"]}]);
+    assert_eq!(finding(true)["parted"]["states"], named);
+    assert_eq!(finding(false), json!({"same_states": {"unseen": 0}}));
+}
+
 #[test]
 fn a_run_that_only_one_order_survives_is_a_difference() {
     let results = market(30.0, Some(1)).run().unwrap();

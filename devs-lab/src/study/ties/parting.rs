@@ -6,8 +6,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::mem;
 
+use devs_core::interior::Interior;
 use devs_core::{Message, Observer, Snapshot, Stop, Time, Transition};
 use serde::Serialize;
 
@@ -64,15 +66,47 @@ struct Log {
     order: Vec<(usize, Option<Transition>)>,
     /// Each atomic's path, and its state and plan. While it is empty, no text is made.
     states: BTreeMap<usize, (String, String)>,
+    /// Those of each atomic that has an interior, which stand for its state.
+    elements: BTreeMap<usize, Digests>,
     /// This round's transitions, and the input of the next one.
     events: Vec<String>,
     input: String,
     work: usize,
 }
 
+/// The states of an interior's elements, in 8 bytes each.
+#[derive(Default)]
+struct Digests {
+    each: Vec<u64>,
+    sum: u64,
+}
+
+impl Digests {
+    /// Reads all elements at first, and then those that have changed. Returns the work.
+    fn follow(&mut self, interior: &dyn Interior) -> usize {
+        let count = interior.layout().count();
+        let news = if self.each.is_empty() { (0..count).collect() } else { interior.changed() };
+        self.each.resize(count, 0);
+        let note = |element: usize| {
+            let text = format!("{:?}", interior.state(element));
+            let digest = BuildHasherDefault::<DefaultHasher>::new().hash_one((element, &text));
+            self.sum ^= mem::replace(&mut self.each[element], digest) ^ digest;
+            text.len() + EVENT
+        };
+        news.into_iter().map(note).sum()
+    }
+}
+
 impl Log {
     fn note_state<T: Time>(&mut self, model: &Snapshot<'_, T>) {
-        let state = model.state().map_or("_".to_owned(), |state| format!("{state:?}"));
+        let state = match model.interior() {
+            Some(interior) => {
+                let digests = self.elements.entry(model.number()).or_default();
+                self.work += digests.follow(interior);
+                format!("cells {:016x}", digests.sum)
+            }
+            None => model.state().map_or("_".to_owned(), |state| format!("{state:?}")),
+        };
         let state = match model.next_time() {
             next if next.is_finite() => format!("{state}, next at {next}"),
             _ => format!("{state}, passive"),
@@ -93,6 +127,7 @@ impl<T: Time> Observer<T> for Log {
         if let Some((_, state)) = self.states.get_mut(&model.number()) {
             "(left)".clone_into(state);
         }
+        self.elements.remove(&model.number());
     }
 
     fn sent(&mut self, model: &Snapshot<'_, T>, _: &Message<'_>) {
@@ -236,6 +271,9 @@ fn compare_instant<T: Time>(twins: &mut [Twin<'_, T>; 2], time: T) -> Option<Par
     }
     let (round, events) = since?;
     let difference = |atomic: &usize| {
+        if let Some(element) = differing_element(twins, *atomic) {
+            return element;
+        }
         let both = twins.each_ref().map(|twin| twin.log().states.get(atomic).cloned());
         let path = both.iter().flatten().next().map(|(path, _)| path.clone()).unwrap_or_default();
         Difference { path, states: both.map(|one| one.map_or("absent".into(), |(_, state)| state)) }
@@ -246,4 +284,20 @@ fn compare_instant<T: Time>(twins: &mut [Twin<'_, T>; 2], time: T) -> Option<Par
     });
     let states = ends.into_iter().chain(differing.iter().take(SHOWN).map(difference)).collect();
     Some(Parting { time: time.to_f64(), round, events, states })
+}
+
+/// The first element of the atomic's interior that differs, if it has one.
+fn differing_element<T: Time>(twins: &[Twin<'_, T>; 2], atomic: usize) -> Option<Difference> {
+    let [one, other] = twins.each_ref().map(|twin| twin.log().elements.get(&atomic));
+    let element = one?.each.iter().zip(&other?.each).position(|(one, other)| one != other)?;
+    let mut found = Difference { path: String::new(), states: Default::default() };
+    for (twin, state) in twins.iter().zip(&mut found.states) {
+        twin.simulation.inspect(&mut |model| {
+            if let Some(interior) = model.interior().filter(|_| model.number() == atomic) {
+                found.path = format!("{} {}", model.path(), interior.layout().name(element));
+                *state = format!("{:?}", interior.state(element));
+            }
+        });
+    }
+    Some(found)
 }
