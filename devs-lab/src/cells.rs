@@ -199,7 +199,8 @@ impl ScenarioFile {
                     None => entry.plan_in_graph(&names)?,
                 };
                 visit(entry, plan)
-            })?;
+            })
+            .map_err(|error| entry::suspect_default(error, cells))?;
         }
         Ok(placed)
     }

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::document::merge;
 use super::error::{ScenarioError, Step, hint};
 use super::key::Key;
-use crate::spelling::quoted;
+use crate::spelling::{closest, quoted};
 
 pub(super) const DEFAULT: &str = "default";
 
@@ -54,6 +54,19 @@ pub(super) struct Plan {
 
 pub(super) fn check_keys(entry: Key<'_>) -> Result<(), ScenarioError> {
     entry.allow(&KEYS).map(drop)
+}
+
+/// Any name makes an entry, so a misspelt `default` shows only by what the others then lack.
+pub(super) fn suspect_default(error: ScenarioError, cells: Key<'_>) -> ScenarioError {
+    let is_near = |name: &&str| {
+        name.len() > 4 && closest(&name.to_lowercase(), [DEFAULT].into_iter()).is_some()
+    };
+    match cells.names().unwrap_or_default().into_iter().find(is_near) {
+        Some(name) if cells.get(DEFAULT).value.is_none() => {
+            error.with_hint(format_args!("should {} be `default`?", quoted(name)))
+        }
+        _ => error,
+    }
 }
 
 fn model_of(entry: Key<'_>) -> Result<String, ScenarioError> {

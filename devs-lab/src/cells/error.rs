@@ -32,6 +32,10 @@ impl ScenarioError {
         Self { file: file.map(Path::to_owned), ..self }
     }
 
+    pub(super) fn with_hint(self, hint: impl Display) -> Self {
+        Self { cause: format!("{}; {hint}", self.cause), ..self }
+    }
+
     /// The path of the faulty key, such as `cells.lake.cell_map[2]`. Empty if the fault is in the
     /// file as a whole.
     #[must_use]
@@ -100,6 +104,8 @@ impl serde::de::Error for ScenarioError {
             "f32" | "f64" => "a number".to_owned(),
             "usize" | "u64" => "a whole number, 0 or more".to_owned(),
             "a sequence" => "a list".to_owned(),
+            "a string" => "a text".to_owned(),
+            "a tuple of size 2" => "a list of two".to_owned(),
             "a boolean" => "`true` or `false`".to_owned(),
             whole if whole.starts_with(['i', 'u']) && whole[1..].parse::<u8>().is_ok() => {
                 format!("a whole number that fits `{whole}`")

@@ -163,6 +163,14 @@ fn a_mistake_is_told_with_the_path_of_its_key() {
 }
 
 #[test]
+fn a_misspelt_default_is_suspected() {
+    for (text, name) in [(GRID, "defualt"), (GRAPH, "Default")] {
+        let error = build(&text.replace("default", name)).unwrap_err().to_string();
+        assert!(error.ends_with(&format!("; should `{name}` be `default`?")), "{error}");
+    }
+}
+
+#[test]
 fn a_function_makes_each_models_rule_from_its_own_keys() {
     #[derive(Deserialize)]
     struct Pond {
