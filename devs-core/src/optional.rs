@@ -53,7 +53,9 @@ pub trait NotRead<T> {
 
 impl<T> NotRead<T> for &Read<T> {
     fn read(self, _: &str) -> Result<T, String> {
-        Err("that type cannot be read from text; implement `FromStr` for it".into())
+        Err("that type cannot be read from text; implement `FromStr` for it, and if the port is a \
+             generic model's, couple it to one of a `coupled!`"
+            .into())
     }
 }
 

@@ -1,11 +1,13 @@
 //! Cells in traces and in the report.
 
+use devs_core::Population;
 use devs_core::prelude::*;
 use devs_lab::trace::{Filter, Format, Trace};
 use devs_modelbase::cells::{Cell, Cells, Grid, Kind, Neighbourhood, Node, Rule};
 use serde_json::json;
 
 use crate::browser::browse;
+use crate::models::{Source, traced};
 use crate::report::{between, report};
 
 /// A wave, which leaves in each cell the time at which it came.
@@ -103,6 +105,51 @@ fn text_and_json_traces_have_the_cells_too() {
         line,
         json!({"event": "cell", "time": 0, "model": "Cells", "cell": "<c>", "state": "Calm"})
     );
+}
+
+coupled! {
+    struct Coast { bays: Population<Cells<Wave>>, tide: Source }
+    couplings {
+        tide.job -> bays.add with |_| sea([4, 1], false);
+        tide.job -> bays.remove with |&job| job as usize;
+    }
+}
+
+/// Every 1.5, the one bay gives way to a new one.
+fn coast() -> Coast {
+    let bays = Population::from_iter([sea([4, 1], false)]);
+    Coast { bays, tide: Source { period: 1.5, sent: 0 } }
+}
+
+#[test]
+fn the_cells_of_a_member_are_traced_from_when_it_joins_or_the_window_opens() {
+    let rows = |filter: Filter| -> Vec<_> {
+        let text = traced(coast(), 4.0, Format::Csv, filter.path("bays[1]"));
+        let cells = text.lines().filter(|row| row.contains(";("));
+        let brief = |row: &str| {
+            let fields: Vec<_> = row.split(';').collect();
+            format!("{} {} {}", fields[0], fields[2], fields[4].split(' ').next().unwrap())
+        };
+        cells.map(brief).collect()
+    };
+    let end = ["2.5 (1,-1) Hit", "3 bays[1] (left)"];
+    let whole = ["1.5 (-1,-1) Hit", "1.5 (0,-1) Calm", "1.5 (1,-1) Calm", "1.5 (2,-1) Calm"];
+    assert_eq!(rows(Filter::new()), [&whole[..], &["1.5 (0,-1) Hit"], &end].concat());
+    let late = ["2 (-1,-1) Hit", "2 (0,-1) Hit", "2 (1,-1) Calm", "2 (2,-1) Calm"];
+    assert_eq!(rows(Filter::new().window(2.0, 9.0)), [&late[..], &end].concat());
+    assert!(rows(Filter::new().window(3.5, 9.0)).is_empty());
+}
+
+#[test]
+fn each_member_has_a_film_of_its_own_life() {
+    let html = report(coast(), 8.0, Filter::new()).to_html();
+    let films = between(&html, r#"<div class="player">"#, "</script>");
+    assert_eq!(films.len(), 4);
+    assert!(
+        films[1].contains("<code>bays[1]</code>: 4 × 1 cells, which change at 2 instants.</p>")
+    );
+    assert!(films[1].contains("at: 2.5") && !films[1].contains("at: 3"), "{}", films[1]);
+    assert!(html.contains("<code>bays[4]</code> and of 1 more models are left out"));
 }
 
 fn caption(html: &str) -> &str {
