@@ -8,8 +8,9 @@ use crate::text::{compact, rounded};
 /// Why a model cannot be checked. The text names the atomic and what to do.
 ///
 /// A model is refused if it cannot be built, or if its future could depend on more than its value
-/// and its times: it is `random` or probed, reads `cx.now()`, has an `f64` delay whose sums are
-/// rounded, or is seen to make one round in two ways. So are inputs without a tick.
+/// and its times: it is `random` or probed, holds a `Population`, reads `cx.now()`, has an `f64`
+/// delay whose sums are rounded, or is seen to make one round in two ways. So are inputs without a
+/// tick.
 #[derive(Clone, PartialEq, Eq)]
 pub struct CheckError(pub(super) String);
 

@@ -96,7 +96,7 @@ fn a_counterexample_has_no_input_that_it_can_do_without() {
     let dial = Dial::new(|_| 1.0, |at, _| (at + 1) % 4);
     let space = dial.poked(&[0], |_, _, _| None).explore().unwrap();
     for at in 1..4 {
-        assert!(!space.never(is(at)).to_string().contains("poke"));
+        assert!(!space.never(is(at)).to_string().contains("with the input"));
     }
 }
 

@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use std::hash::{Hash, Hasher};
 
 use devs_core::prelude::*;
-use devs_core::{Probe, Probed};
+use devs_core::{Population, Probe, Probed};
 use devs_lab::check::{Checker, Limit, Verdict};
 
 use crate::assert_mentions;
@@ -133,6 +133,78 @@ fn a_stream_or_a_probe_is_refused() {
     assert_mentions(table(vec![Die], None), &["`dice[0]` is `random`", "input"]);
     let watched = Probed::new(Dial::new(|_| 1.0, |at, _| at), Watcher);
     assert_mentions(table(Vec::new(), Some(watched)), &["`watched` has a probe"]);
+}
+
+#[test]
+fn a_population_is_refused_even_while_it_is_empty() {
+    coupled! {
+        #[derive(Clone, PartialEq, Eq, Hash)]
+        struct Shelf { dials: Population<Dial> }
+    }
+    coupled! {
+        #[derive(Clone, PartialEq, Eq, Hash)]
+        struct Shop { shelf: Box<Shelf> }
+    }
+    for count in [0, 2] {
+        let dials = (0..count).map(|_| Dial::new(|_| 1.0, |at, _| at)).collect();
+        let checker = Checker::new(Shop { shelf: Box::new(Shelf { dials }) });
+        assert_mentions(refusal(checker), &["`shelf.dials` is a `Population`", "`Vec`"]);
+    }
+}
+
+/// Sends once, at time 1.
+#[atomic(outputs(ring: ()))]
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Bell(bool);
+
+impl Atomic for Bell {
+    fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+        if self.0 { NEVER } else { 1.0 }
+    }
+
+    fn output(&self, out: &mut Self::Outputs, _: &Context<Self>) {
+        out.ring.send(());
+    }
+
+    fn internal(&mut self, _: &mut Context<Self>) {
+        self.0 = true;
+    }
+}
+
+/// Notes who came first on each port.
+#[atomic(inputs(door: [()], named: usize))]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Porter(Option<usize>, Option<usize>);
+
+impl Atomic for Porter {
+    fn time_advance(&self, _: &mut Context<Self>) -> f64 {
+        NEVER
+    }
+
+    fn external(&mut self, input: &mut Self::Inputs, _: &mut Context<Self>) -> Schedule {
+        *self = Self(input.door.iter().next().map(|(door, _)| door), input.named.first().copied());
+        Schedule::Keep
+    }
+}
+
+#[test]
+fn a_blank_message_has_an_order_once_an_index_or_a_translation_marks_it() {
+    coupled! {
+        #[derive(Clone, PartialEq, Eq, Hash)]
+        struct Lodge { front: [Bell; 2], back: [Bell; 2], porter: Porter }
+        couplings {
+            front[_].ring -> porter.door[_];
+            back[0].ring -> porter.named with |_| 0;
+            back[1].ring -> porter.named with |_| 1;
+        }
+    }
+    let bells = || [Bell(false), Bell(false)];
+    let lodge = Lodge { front: bells(), back: bells(), porter: Porter::default() };
+    let space = Checker::new(lodge).explore().unwrap();
+    let mut firsts: Vec<_> =
+        space.states().filter_map(|(at, _)| at.porter.0.zip(at.porter.1)).collect();
+    firsts.sort_unstable();
+    assert_eq!(firsts, [(0, 0), (0, 1), (1, 0), (1, 1)]);
 }
 
 #[test]
