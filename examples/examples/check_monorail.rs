@@ -1,7 +1,7 @@
 //! The checker: can the vehicles of `monorail` collide under any order of ties?
 //!
 //! ```sh
-//! cargo run --features check --example check_monorail -- 30 forgetful collision.html
+//! cargo run --example check_monorail -- 30 forgetful collision.html
 //! ```
 //!
 //! The arguments are station 1's loading time, `careful` or `forgetful`, and a file for the report of
@@ -110,7 +110,7 @@ fn check(model: Monorail, report: Option<&str>) -> Result<ExitCode, Box<dyn Erro
         let loads = |rail: &Monorail| rail.stations[1].phase == Phase::Loading;
         println!("They never come to rest: {}", space.never_rests());
         println!("Station 1 always loads again: {}", space.always_again(loads));
-        println!("From one load there to the next: {}", space.delay(|rail| !loads(rail), loads));
+        println!("Between two loads there: {}", space.delay(|rail| !loads(rail), loads));
     }
     Ok(if safety.is_proved() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
