@@ -39,15 +39,16 @@ impl Path {
         path
     }
 
-    /// By hand, since `write!` would be a third of the cost of a birth.
-    pub(crate) fn push_index(&mut self, mut index: usize) {
-        let (mut text, mut start) = ([b']'; 22], 21);
-        while index > 0 || start == 21 {
-            start -= 1;
-            (text[start], index) = (b'0' + (index % 10) as u8, index / 10);
-        }
-        text[start - 1] = b'[';
-        self.text.push_str(str::from_utf8(&text[start - 1..]).unwrap_or_default());
+    fn push_index(&mut self, index: usize) {
+        self.text.extend(opened_index(index).map(char::from));
+        self.text.push(']');
+    }
+
+    /// Becomes the end of a member's path, which lacks the [opened index](opened_index).
+    #[inline]
+    pub(crate) fn start_member(&mut self) {
+        self.text.clear();
+        self.text.push(']');
     }
 
     #[inline]
@@ -63,6 +64,17 @@ impl Path {
     pub(crate) fn shown<'a>(&'a self, top: &'a str) -> &'a str {
         if self.text.is_empty() { top } else { &self.text }
     }
+}
+
+/// The bytes of `[41`. By hand, since `write!` would be a third of the cost of a birth.
+#[inline]
+pub(crate) fn opened_index(mut index: usize) -> impl Iterator<Item = u8> {
+    let (mut text, mut start) = ([b'['; 21], 21);
+    while index > 0 || start == 21 {
+        start -= 1;
+        (text[start], index) = (b'0' + (index % 10) as u8, index / 10);
+    }
+    (start - 1..21).map(move |at| text[at])
 }
 
 /// `a::Queue<b::Job>` becomes `Queue<Job>`.

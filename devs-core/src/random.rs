@@ -70,12 +70,17 @@ pub(crate) const fn fnv1a(text: &str) -> u64 {
     extend_hash(EMPTY_HASH, text)
 }
 
+#[inline]
+pub(crate) const fn hash_byte(hash: u64, byte: u8) -> u64 {
+    (hash ^ byte as u64).wrapping_mul(0x100_0000_01b3)
+}
+
 /// The hash of a text that goes on with `text`.
 #[inline]
 pub(crate) const fn extend_hash(mut hash: u64, text: &str) -> u64 {
     let mut at = 0;
     while at < text.len() {
-        hash = (hash ^ text.as_bytes()[at] as u64).wrapping_mul(0x100_0000_01b3);
+        hash = hash_byte(hash, text.as_bytes()[at]);
         at += 1;
     }
     hash

@@ -6,8 +6,8 @@ use super::trim;
 
 const LEFT: u32 = u32::MAX;
 
-/// Numbers are given out in a row, so the latest are an array. Once half of all entries are of
-/// members that have left, the living move to a sorted list. So a birth and a death cost the same in
+/// Numbers are given out in a row, so the latest are an array. Once most entries are of members
+/// that have left, the living of its older half move to a sorted list. So a birth and a death cost the same in
 /// a population of any size, its memory follows the living, and its order needs no sorting.
 #[derive(Clone)]
 pub(super) struct Roll {
@@ -51,7 +51,7 @@ impl Roll {
     /// Strikes one of the `living` off, and returns its slot.
     #[inline]
     pub(super) fn strike(&mut self, number: usize, living: usize) -> Option<usize> {
-        if self.early.len() + self.recent.len() > 2 * living + 256 {
+        if self.early.len() + self.recent.len() > 6 * living + 256 {
             self.compact();
         }
         let slot = core::mem::replace(self.entry(number)?, LEFT);
@@ -86,11 +86,12 @@ impl Roll {
 
     #[cold]
     fn compact(&mut self) {
-        let (numbers, is_living) = (self.first_recent..self.next(), |(_, slot): &_| *slot != LEFT);
+        let (older, is_living) = (self.recent.len() / 2, |(_, slot): &_| *slot != LEFT);
+        let numbers = self.first_recent..self.first_recent + older;
         self.early.retain(is_living);
         self.first_recent = numbers.end;
-        self.early.extend(numbers.zip(self.recent.drain(..)).filter(is_living));
+        self.early.extend(numbers.zip(self.recent.drain(..older)).filter(is_living));
         trim(&mut self.early);
-        self.recent.shrink_to(4 * self.early.len() + 512);
+        trim(&mut self.recent);
     }
 }

@@ -37,6 +37,12 @@ impl Agenda {
         self.queue.cancel(id);
     }
 
+    /// Whether the due set and the waiting set are empty.
+    #[inline]
+    pub(crate) fn is_all_queued(&self) -> bool {
+        !self.has_due() && self.waiting.is_empty()
+    }
+
     /// Puts the due set in order, after atomics have joined or left it in any order.
     #[inline]
     pub(crate) fn end_changes(&mut self) {

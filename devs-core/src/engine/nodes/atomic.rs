@@ -101,12 +101,16 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         let mut scratch = None;
         let cx = self.kept.context(&mut scratch, now, planned);
         let has_replanned = self.behaviour.transition::<K>(model, &mut self.inputs, cx);
-        let planned = cx.planned;
+        let mut planned = cx.planned;
         if const { K::IS_NOTED } {
             watchdog.notes.end_call(&cx.reads);
         }
         if cx.faults.any {
             core::hint::cold_path();
+            if cx.faults.retire {
+                // A plan would only have to be taken out of the queue again.
+                planned = M::Time::INFINITY;
+            }
             report(mem::take(&mut cx.faults), id, watchdog);
         }
         // Without faults it owns nothing, which the optimizer cannot always see.

@@ -42,8 +42,14 @@ impl<M: Model> Engine<M> {
                 let any = Limits { time: bound, rounds: self.control.watchdog.suspect_from };
                 let one = Limits { time: M::Time::from_key(time + 1), rounds: rounds + 1 };
                 self.lone_rounds::<O>(lone, if once { one } else { any });
-                if const { M::Node::MAY_GROW } && self.control.watchdog.census.has_changes() {
+                while const { M::Node::MAY_GROW } && self.control.watchdog.census.has_changes() {
                     self.change_and_go_on(observer, roster);
+                    let Control { agenda, watchdog, .. } = &self.control;
+                    if once || O::__COUNTS || watchdog.alarm || !agenda.is_all_queued() {
+                        break;
+                    }
+                    // Straight on, which spares each birth and death a look at the queue.
+                    self.lone_rounds::<O>(NOBODY, Limits { rounds: watchdog.suspect_from, ..any });
                 }
             } else {
                 self.clock.tick(M::Time::from_key(time));

@@ -3,6 +3,7 @@
 //! It also builds a tree again, in place, after an edit; and it builds each member of a population,
 //! with numbers from zero that are moved to the member's block afterwards.
 
+use alloc::format;
 use alloc::vec::Vec;
 
 use super::resume::{Resumed, Task};
@@ -12,8 +13,8 @@ use crate::engine::couplings::declared::{CouplingInfo, may_return_to};
 use crate::engine::ports::{bit_of, key};
 use crate::error::Cause;
 use crate::measure::{Meter, Setup};
-use crate::names::Path;
-use crate::random::{EMPTY_HASH, Seed, extend_hash};
+use crate::names::{Path, opened_index};
+use crate::random::{EMPTY_HASH, Seed, extend_hash, hash_byte};
 use crate::{Error, Port, Stop, Stream, Time};
 
 /// The lane of an atomic that has no lone round: one in a `Box`, or in this lane or a later one.
@@ -77,10 +78,11 @@ pub struct Build {
     pub(crate) task: Task,
     /// The key of the present time.
     pub(crate) now: u64,
-    /// Within a member, the path starts at its number, and `path_hash` stands for what is before.
+    /// Within a member, the path starts after its number, and `path_hash` stands for what is before
+    /// that. Most members never need it spelt out.
     pub(crate) path: Path,
     path_hash: u64,
-    is_in_member: bool,
+    member: Option<usize>,
     depth: usize,
     pub(crate) around: Surroundings,
     /// The first number that the node being built had before, unless it is new.
@@ -121,7 +123,7 @@ impl Build {
             now: 0,
             path: Path::default(),
             path_hash: EMPTY_HASH,
-            is_in_member: false,
+            member: None,
             depth: 0,
             around: Surroundings::default(),
             before: None,
@@ -137,20 +139,20 @@ impl Build {
     pub(crate) fn begin(&mut self, task: Task, now: u64) {
         self.begin_at(&Origin { path_hash: EMPTY_HASH, ..Origin::default() });
         (self.before, self.task, self.now) = (task.past().map(|_| 0), task, now);
-        (self.is_in_member, self.has_select) = (false, false);
+        (self.member, self.has_select) = (None, false);
+        self.path.leave(0);
     }
 
     #[inline]
     pub(crate) fn begin_member(&mut self, origin: &Origin, number: usize, before: Option<usize>) {
         self.begin_at(origin);
-        self.path.push_index(number);
-        (self.before, self.is_in_member) = (before, true);
+        self.path.start_member();
+        (self.before, self.member) = (before, Some(number));
     }
 
     #[inline]
     fn begin_at(&mut self, origin: &Origin) {
         (self.path_hash, self.depth, self.around) = (origin.path_hash, origin.depth, origin.around);
-        self.path.leave(0);
         self.planned.clear();
         self.lanes.clear();
     }
@@ -158,7 +160,7 @@ impl Build {
     /// For the population that is the component `name` of the model being built.
     pub(crate) fn origin_of(&mut self, name: &str) -> Origin {
         let mark = self.path.enter(name, None);
-        let path_hash = extend_hash(self.path_hash, self.path.as_str());
+        let path_hash = self.hash();
         self.path.leave(mark);
         Origin { path_hash, depth: self.depth, around: self.around }
     }
@@ -170,13 +172,20 @@ impl Build {
 
     #[inline]
     pub(crate) fn stream(&self) -> Stream {
-        self.seed.stream(extend_hash(self.path_hash, self.path.as_str()))
+        self.seed.stream(self.hash())
+    }
+
+    #[inline]
+    fn hash(&self) -> u64 {
+        let before = self.path_hash;
+        let before = self.member.map_or(before, |it| opened_index(it).fold(before, hash_byte));
+        extend_hash(before, self.path.as_str())
     }
 
     /// A member gets none: its measures would leave with it, and its path differs from run to run.
     #[inline]
     pub(crate) fn meter(&self) -> Option<Meter> {
-        let setup = self.measure.as_ref().filter(|_| !self.is_in_member)?;
+        let setup = self.measure.as_ref().filter(|_| self.member.is_none())?;
         Meter::offered(setup, self.path.shown(self.top))
     }
 
@@ -225,7 +234,8 @@ impl Build {
     #[cold]
     fn note_faults(&mut self, cause: Option<Cause>, stops: bool, retires: bool) -> Built {
         let id = self.atomics();
-        if let Some(cause) = cause.or((retires && !self.is_in_member).then_some(Cause::NoMember)) {
+        if let Some(cause) = cause.or((retires && self.member.is_none()).then_some(Cause::NoMember))
+        {
             self.refuse(cause)?;
             self.notices.push(Notice::Unstarted(id));
         } else {
@@ -277,7 +287,8 @@ impl Build {
     }
 
     fn error(&self, cause: Cause) -> Error {
-        (self.error)(cause, self.path.shown(self.top), self.now)
+        let number = self.member.map(|number| format!("[{number}")).unwrap_or_default();
+        (self.error)(cause, &(number + self.path.shown(self.top)), self.now)
     }
 
     #[inline]

@@ -64,7 +64,8 @@ impl Genes {
     }
 
     pub fn child(self, wire: u64, value: u64) -> Option<Self> {
-        let is_born = self.passes(wire, value) && value.is_multiple_of(if wire == 3 { 2 } else { 5 });
+        let is_born =
+            self.passes(wire, value) && value.is_multiple_of(if wire == 3 { 2 } else { 5 });
         is_born.then_some(Self { seed: value, is_mortal: true, ..self })
     }
 
