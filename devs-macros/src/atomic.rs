@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Data, DeriveInput};
+use syn::{Attribute, Data, DeriveInput, Ident};
 
 use crate::arguments::Arguments;
 use crate::diagnostics::Errors;
@@ -17,7 +17,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
             let subject =
                 Subject::new(vis, ident, generics, arguments.krate.clone()).allowing(&attrs);
             if errors.count() == 0 {
-                generate(&subject, &arguments)
+                generate(&subject, &arguments, attrs.iter().any(is_doc_hidden))
             } else {
                 subject.broken(errors, arguments.time)
             }
@@ -40,7 +40,14 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     quote!(#item #generated)
 }
 
-fn generate(subject: &Subject, arguments: &Arguments) -> TokenStream {
+fn is_doc_hidden(attribute: &Attribute) -> bool {
+    let word = attribute.parse_args::<Ident>();
+    attribute.path().is_ident("doc") && word.is_ok_and(|word| word == "hidden")
+}
+
+fn generate(subject: &Subject, arguments: &Arguments, is_hidden: bool) -> TokenStream {
+    // The compiler lists other models when a type is none.
+    let unlisted = is_hidden.then(|| quote!(#[diagnostic::do_not_recommend]));
     let Arguments { inputs, outputs, random, time, .. } = arguments;
     let (ty, parameters, bounds) = (subject.ty(), subject.parameters(), subject.bounds());
     let (inputs_type, outputs_type) = (inputs.ty(subject), outputs.ty(subject));
@@ -61,6 +68,7 @@ fn generate(subject: &Subject, arguments: &Arguments) -> TokenStream {
         use __devs::facts::NoModel as _;
 
         #[automatically_derived]
+        #unlisted
         impl #parameters __devs::HasPorts for #ty #bounds {
             type Time = #time;
             type Inputs = #inputs_type;

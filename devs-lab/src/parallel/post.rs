@@ -35,6 +35,7 @@ impl<M> Letter<M> {
 #[atomic(inputs(sent: [(usize, M)], wake: ()), outputs(due: [(usize, M)]), time = T)]
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "M: Serialize", deserialize = "M: Deserialize<'de>"))]
+#[doc(hidden)]
 pub struct Post<M, T: Time> {
     links: Links,
     /// The only part that is present, in a parallel run.
@@ -78,6 +79,20 @@ impl<M, T: Time> Post<M, T> {
         self.stragglers.first_key_value().map_or(in_line, |(order, _)| order.0.min(in_line))
     }
 
+    #[inline]
+    fn in_line(&self, now: u64) -> impl Iterator<Item = &Letter<M>> {
+        (0..).map_while(move |nth| self.line.get(nth).filter(|letter| letter.due == now))
+    }
+
+    /// All that are due, in order.
+    #[inline(never)]
+    fn with_stragglers(&self, now: u64) -> Vec<&Letter<M>> {
+        let stragglers = self.stragglers.range(..(now + 1, 0)).flat_map(|entry| entry.1);
+        let mut all: Vec<_> = self.in_line(now).chain(stragglers).collect();
+        all.sort_by_key(|letter| letter.from);
+        all
+    }
+
     #[cold]
     fn refuse(&self, from: usize, address: usize, now: T) -> String {
         let Some((to, _, delay)) = self.links.route(from, address) else {
@@ -99,17 +114,13 @@ impl<M: Clone, T: Time> Atomic for Post<M, T> {
     #[inline]
     fn output(&self, out: &mut Self::Outputs, cx: &Context<Self>) {
         let (now, first) = (cx.now().key(), self.part.unwrap_or(0));
-        let in_line = self.line.iter().take_while(|letter| letter.due == now);
-        let mut send = |letter: &Letter<M>| {
+        let send = |letter: &Letter<M>| {
             out.due.send(letter.to as usize - first, (letter.index, letter.message.clone()));
         };
         if self.stragglers.first_key_value().is_none_or(|(order, _)| order.0 > now) {
-            in_line.for_each(send);
+            self.in_line(now).for_each(send);
         } else {
-            let stragglers = self.stragglers.range(..(now + 1, 0)).flat_map(|entry| entry.1);
-            let mut all: Vec<_> = in_line.chain(stragglers).collect();
-            all.sort_by_key(|letter| letter.from);
-            all.into_iter().for_each(&mut send);
+            self.with_stragglers(now).into_iter().for_each(send);
         }
     }
 

@@ -20,6 +20,7 @@ use crate::{Bag, HasPorts, Model, Population, atomic};
 
 /// Has the ports of the population itself.
 #[atomic(crate = crate, inputs(add: M, remove: usize), time = M::Time)]
+#[doc(hidden)]
 pub struct Gate<M: HasPorts>(PhantomData<M>);
 
 pub struct Members<M: Model> {
