@@ -1,4 +1,5 @@
-//! What an atomic that stands for many elements, such as the cells of a grid, shows of each.
+//! What an atomic shows besides its `Debug` text: its elements, if it stands for many, such as the
+//! cells of a grid; and its curves, if it has quantities that move between its transitions.
 //!
 //! The atomic hands it out in [`Atomic::shown_interior`](crate::Atomic::shown_interior), and an
 //! observer finds it in [`Snapshot::interior`](crate::Snapshot::interior).
@@ -9,16 +10,30 @@ use alloc::vec::Vec;
 use core::fmt::Debug;
 use core::ops::Range;
 
-/// The elements of one atomic, numbered from zero.
+/// The elements of one atomic, numbered from zero, and its curves. By default it has neither.
 pub trait Interior: Debug {
     /// Which elements there are. It stays the same during a run.
-    fn layout(&self) -> &Layout;
+    fn layout(&self) -> &Layout {
+        static NONE: Layout = Layout::Named(Vec::new());
+        &NONE
+    }
 
     /// The present state of an element.
-    fn state(&self, element: usize) -> &dyn Debug;
+    fn state(&self, element: usize) -> &dyn Debug {
+        let _ = element;
+        &()
+    }
 
     /// The elements that the atomic's last transition changed, in rising order.
-    fn changed(&self) -> Vec<usize>;
+    fn changed(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// Gives `show` each curve until the next transition: its name, a time, and the coefficients of
+    /// a polynomial in the time since then, the constant first. The names stay the same during a run.
+    fn curves(&self, show: &mut dyn FnMut(&str, f64, &[f64])) {
+        let _ = show;
+    }
 }
 
 /// How the elements of an [`Interior`] are arranged.

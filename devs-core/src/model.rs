@@ -145,7 +145,7 @@ pub trait Atomic: HasPorts {
         None
     }
 
-    /// For a model that stands for many elements: what traces and other observers see of each.
+    /// For a model with many elements, or with curves: what traces and other observers see of them.
     #[inline]
     fn shown_interior(&self) -> Option<&dyn Interior> {
         None

@@ -223,7 +223,7 @@ impl<'a, T: Time> Snapshot<'a, T> {
         self.state
     }
 
-    /// Its elements, if it stands for many.
+    /// Its elements or its curves, if it has any.
     pub fn interior(&self) -> Option<&'a dyn Interior> {
         self.interior
     }

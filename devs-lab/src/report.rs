@@ -1,7 +1,7 @@
 //! A report: one HTML page with a model's diagram, the metrics of a study and a timing diagram.
 //!
-//! A model of cells on a grid also gets a picture that plays. The page holds all that it needs, and
-//! works offline.
+//! A model of cells on a grid also gets a picture that plays, and continuous parts get plots. The page
+//! holds all that it needs, and works offline.
 //!
 //! ```
 //! # use devs_core::prelude::*;
@@ -19,6 +19,7 @@
 //! # Ok::<(), devs_lab::trace::TraceError>(())
 //! ```
 
+mod curves;
 mod film;
 mod measures;
 mod metrics;

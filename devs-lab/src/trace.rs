@@ -20,6 +20,7 @@
 //! ```
 
 mod csv;
+pub(crate) mod curve;
 mod filter;
 pub(crate) mod interior;
 mod json;

@@ -13,7 +13,7 @@ use crate::study::parts::PICTURED_REPLICATIONS;
 use crate::text::{compact, rounded};
 use crate::{Estimate, Results, Scenario};
 
-const MAX_PLOTS: usize = 60;
+pub(super) const MAX_PLOTS: usize = 60;
 const BARS: usize = 40;
 /// A histogram ends where this share of the values is reached, so that a tail does not squeeze it.
 const SHOWN_SHARE: f64 = 0.995;
@@ -121,7 +121,12 @@ impl Measures<'_> {
     }
 }
 
-fn figure(f: &mut Formatter<'_>, name: &str, svg: Option<String>, note: &str) -> fmt::Result {
+pub(super) fn figure(
+    f: &mut Formatter<'_>,
+    name: &str,
+    svg: Option<String>,
+    note: &str,
+) -> fmt::Result {
     let note = if svg.is_none() && note.is_empty() { "There is nothing to plot." } else { note };
     let (name, svg) = (Escaped(name), svg.unwrap_or_default());
     let note = if note.is_empty() { String::new() } else { format!("<p>{note}</p>") };

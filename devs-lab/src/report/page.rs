@@ -75,6 +75,7 @@ impl Display for Page<'_> {
             writeln!(f, "<p>The diagrams show {}.</p>", Escaped(replication))?;
         }
         timeline.players.fmt(f)?;
+        timeline.curves.fmt(f)?;
         writeln!(f, "<h2>Model</h2>\n{}{DIAGRAM_CONTROLS}", traffic.warning())?;
         writeln!(f, "<div id=\"diagram\" tabindex=\"0\">\n{}</div>", graph.to_svg())?;
 

@@ -6,6 +6,7 @@ use std::io;
 use devs_core::Time;
 use serde::Serialize;
 
+use super::curves::Curves;
 use super::page::shortened;
 use super::player::Players;
 use super::traffic::{Counts, folded};
@@ -32,6 +33,8 @@ pub(super) struct Timeline {
     pub(super) counts: Vec<Counts>,
     #[serde(skip)]
     pub(super) players: Players,
+    #[serde(skip)]
+    pub(super) curves: Curves,
 }
 
 /// The numbers index `texts`.
@@ -176,6 +179,7 @@ impl<T: Time> Sink<T> for Timeline {
 
     fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
         self.tally.late_lanes.remove(&at.lane);
+        self.curves.leave(at.lane, at.time.to_f64());
         if !self.tally.is_cut && at.lane < self.lanes.len() {
             let [kind, phase, state] = ["leave", "", "gone"].map(|text| self.intern(text));
             self.lanes[at.lane].states.push((at.time.to_f64(), kind, phase, state));
@@ -205,12 +209,16 @@ impl<T: Time> Sink<T> for Timeline {
     }
 
     fn elements(&mut self, at: At<'_, T>, elements: Elements<'_>) -> io::Result<()> {
-        self.players.note(at.lane, &at.actor.path, at.time.to_f64(), elements);
+        if elements.layout().count() > 0 {
+            self.players.note(at.lane, &at.actor.path, at.time.to_f64(), elements);
+        }
+        self.curves.note(at.lane, at.actor, at.time.to_f64(), elements);
         Ok(())
     }
 
     fn end(&mut self, time: f64) -> io::Result<()> {
         self.tally.uncut_end = Some(time);
+        self.curves.end(time);
         if !self.tally.is_cut {
             self.end = time;
         }

@@ -23,11 +23,12 @@ pub(super) struct Counts {
     inputs: Vec<(&'static str, u64)>,
     outputs: Vec<(&'static str, u64)>,
     has_plan: bool,
+    has_curves: bool,
 }
 
 impl Counts {
     pub(super) fn new(actor: &Actor) -> Self {
-        Self { model: actor.id, ..Self::default() }
+        Self { model: actor.id, has_curves: !actor.curves.is_empty(), ..Self::default() }
     }
 
     pub(super) fn of_late(folded: String) -> Self {
@@ -49,6 +50,10 @@ impl Counts {
     /// Whether it took messages and passed none on, though it has a port for them. One that has
     /// sent nothing may still be at work, or be meant as an end.
     fn swallows(&self, model: &ModelInfo, is_heard: impl Fn(&'static str) -> bool) -> bool {
+        // An integrator that only adds up a cost is there to be read.
+        if self.has_curves {
+            return false;
+        }
         if !self.outputs.is_empty() {
             // Jobs leave on `done`, whatever else a part has to say about them.
             let done = self.outputs.iter().position(|(port, _)| *port == "done");

@@ -1,4 +1,4 @@
-//! The elements of an atomic that has an interior, such as the cells of a grid.
+//! The elements of an atomic that has an interior, such as the cells of a grid, and its curves.
 
 use std::fmt::{self, Debug};
 use std::io;
@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use devs_core::interior::{Interior, Layout};
 
+use super::curve::{Piece, pieces};
 use super::recorder::text_of;
 
 /// An interior, and those of its elements that are news.
@@ -49,6 +50,11 @@ impl<'a> Elements<'a> {
         (0..all).chain(changed)
     }
 
+    /// How each curve goes on, if that is news.
+    pub(crate) fn pieces(self) -> Vec<Piece> {
+        if matches!(self.news, News::Nothing) { Vec::new() } else { pieces(self.interior) }
+    }
+
     pub(crate) fn text(self, element: usize) -> String {
         text_of(Some(self.interior.state(element))).unwrap_or_default()
     }
@@ -64,6 +70,7 @@ impl<'a> Elements<'a> {
 pub(super) struct Remembered {
     layout: Layout,
     states: Vec<Text>,
+    pieces: Vec<Piece>,
 }
 
 #[derive(Clone)]
@@ -84,11 +91,12 @@ impl Remembered {
             let same = states.last().filter(|last| *last.0 == text).cloned();
             states.push(same.unwrap_or_else(|| Text(text.into())));
         }
-        Self { layout: interior.layout().clone(), states }
+        Self { layout: interior.layout().clone(), states, pieces: pieces(interior) }
     }
 
     /// Takes over what the last transition changed.
     pub(super) fn follow(&mut self, interior: &dyn Interior) {
+        self.pieces = pieces(interior);
         let elements = Elements::changed(interior);
         for number in elements.numbers() {
             self.states[number] = Text(elements.text(number).into());
@@ -105,7 +113,8 @@ impl Interior for Remembered {
         &self.states[element]
     }
 
-    fn changed(&self) -> Vec<usize> {
-        Vec::new()
+    /// Without their names, which the actor has.
+    fn curves(&self, show: &mut dyn FnMut(&str, f64, &[f64])) {
+        self.pieces.iter().for_each(|piece| show("", piece.since, &piece.coefficients));
     }
 }

@@ -9,6 +9,7 @@ use devs_core::{
     Description, Message, Model, ModelInfo, Observer, Simulator, Snapshot, Time, Transition,
 };
 
+use super::curve::names;
 use super::interior::{Elements, Remembered};
 use super::sink::{Actor, At, Cast, Sent, Sink, State, Step, Tick};
 use super::{Filter, TraceError};
@@ -20,6 +21,8 @@ pub struct Recorder<'a, T>(Option<Tape<'a, T>>);
 
 /// How the writing went, and within that how the run went.
 pub(crate) type Outcome<R> = io::Result<Result<R, devs_core::Error>>;
+
+type Visit<'a, T> = &'a mut dyn FnMut(&Snapshot<'_, T>);
 
 impl<T> Recorder<'_, T> {
     /// One that waits for its tape.
@@ -33,6 +36,7 @@ pub(crate) struct Tape<'a, T> {
     status: io::Result<()>,
     filter: Filter,
     top: String,
+    has_population: bool,
     /// The cast that the simulator has not yet shown, with their lanes.
     awaited: VecDeque<(usize, Actor)>,
     /// By the atomic's number. One that is not in the cast gets its lane within the window.
@@ -56,13 +60,14 @@ impl<'a, T: Time> Tape<'a, T> {
         open: impl FnOnce() -> Result<Box<dyn Sink<T> + 'a>, TraceError>,
     ) -> Result<Self, TraceError> {
         let actors = filter.select(description)?;
-        let (models, mut sink) = (description.models(), open()?);
+        let (models, sink) = (description.models(), open()?);
         let (top, has_population) = (models[0].path(), models.iter().any(ModelInfo::is_population));
         Ok(Self {
-            status: sink.begin(Cast { top, actors: &actors, has_population }),
+            status: Ok(()),
             sink,
             filter: filter.clone(),
             top: top.to_owned(),
+            has_population,
             actors: HashMap::with_capacity(actors.len()),
             next_lane: actors.len(),
             next_id: models.len(),
@@ -85,6 +90,7 @@ impl<'a, T: Time> Tape<'a, T> {
         mut simulator: Simulator<M, Recorder<'a, T>>,
         run: impl FnOnce(&mut Simulator<M, Recorder<'a, T>>) -> Result<R, devs_core::Error>,
     ) -> Outcome<R> {
+        self.begin(&|visit| simulator.inspect(visit));
         simulator.inspect(|model| self.meet(model));
         simulator.observer_mut().0 = Some(self);
         let result = run(&mut simulator);
@@ -100,6 +106,7 @@ impl<'a, T: Time> Tape<'a, T> {
 impl<T: Time> Tape<'static, T> {
     /// Runs to `until` or the end of the window, and spends nothing on the time before the window.
     pub(crate) fn run_until(mut self, simulation: &mut dyn Simulation<T>, until: T) -> Outcome<()> {
+        self.begin(&|visit| simulation.inspect(visit));
         let until = if self.to < until { self.to } else { until };
         // A margin that neither type of time rounds away.
         let eve = T::from_f64(self.from.to_f64() * (1.0 - 1e-12) - 2e-9);
@@ -119,6 +126,20 @@ impl<T: Time> Tape<'static, T> {
 }
 
 impl<T: Time> Tape<'_, T> {
+    /// Tells the sink of the cast. Their curves are in no description, so it needs a look at each.
+    fn begin(&mut self, inspect: &dyn Fn(Visit<'_, T>)) {
+        let mut actors: Vec<_> = self.awaited.drain(..).map(|(_, actor)| actor).collect();
+        let mut unseen = actors.iter_mut().peekable();
+        inspect(&mut |model| {
+            if let Some(actor) = unseen.next_if(|actor| actor.path == model.path()) {
+                actor.curves = names(model);
+            }
+        });
+        let (top, has_population) = (&*self.top, self.has_population);
+        self.status = self.sink.begin(Cast { top, actors: &actors, has_population });
+        self.awaited = actors.into_iter().enumerate().collect();
+    }
+
     /// Takes on an atomic, if the filter keeps it. The cast comes in its order, and before any event.
     fn meet(&mut self, model: &Snapshot<'_, T>) {
         if model.now() > self.to {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use devs_core::{ModelInfo, Port, Snapshot, Time, Transition};
 
+use super::curve::names;
 use super::interior::Elements;
 
 /// An atomic that is being traced.
@@ -17,6 +18,8 @@ pub(crate) struct Actor {
     pub(crate) type_name: String,
     pub(crate) inputs: &'static [Port],
     pub(crate) outputs: &'static [Port],
+    /// The names of its curves.
+    pub(crate) curves: Vec<String>,
 }
 
 impl Actor {
@@ -28,12 +31,20 @@ impl Actor {
             type_name: model.type_name(),
             inputs: model.inputs(),
             outputs: model.outputs(),
+            curves: Vec::new(),
         })
     }
 
     pub(super) fn late(id: usize, model: &Snapshot<'_, impl Time>) -> Self {
         let (path, type_name) = (model.path().to_owned(), model.type_name());
-        Self { id, path, type_name, inputs: model.inputs(), outputs: model.outputs() }
+        Self {
+            id,
+            path,
+            type_name,
+            inputs: model.inputs(),
+            outputs: model.outputs(),
+            curves: names(model),
+        }
     }
 }
 
@@ -133,8 +144,9 @@ pub(crate) trait Sink<T> {
     fn after(&mut self, at: At<'_, T>, step: &Step<T>, state: &State<T>) -> io::Result<()>;
 
     /// For an atomic with an interior: all its elements after `initial`, and those that changed
-    /// after each transition. So that a sink can read states only when it needs them, it also gets
-    /// the interior with no elements: before each transition, and at infinity when the window ends.
+    /// after each transition, both times with its curves. So that a sink can read states only when it
+    /// needs them, it also gets the interior with neither: before each transition, and at infinity when
+    /// the window ends.
     fn elements(&mut self, _at: At<'_, T>, _elements: Elements<'_>) -> io::Result<()> {
         Ok(())
     }

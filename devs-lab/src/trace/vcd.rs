@@ -7,6 +7,8 @@ use std::io::{self, Write};
 use devs_core::{Port, Time};
 use vcd::{IdCode, TimescaleUnit, VarType};
 
+use super::curve::Piece;
+use super::interior::Elements;
 use super::phase::phase;
 use super::sink::{Actor, At, Cast, LEFT, Sent, Sink, State, Step, UNSHOWN};
 use super::spool::Spooled;
@@ -25,6 +27,9 @@ pub(super) const KIND: Kind = Kind {
 /// GTKWave counts ticks in an `i64`.
 const MAX_TICKS: f64 = 9.2e18;
 
+/// Between events, curves are written at steps of this share of the time that the dump has covered.
+const SAMPLE_STEP: f64 = 1.0 / 200.0;
+
 pub(super) struct Vcd<W: Write> {
     /// Signals are declared before any change, so with a population the changes wait in a spool.
     out: vcd::Writer<Spooled<W>>,
@@ -33,6 +38,28 @@ pub(super) struct Vcd<W: Write> {
     unit: TimescaleUnit,
     tick: Option<u64>,
     lanes: BTreeMap<usize, Signals>,
+    /// By lane, and by position among the lane's curves.
+    curves: BTreeMap<(usize, usize), Real>,
+    /// The time of the first change, and that at which the curves were last written together.
+    sampled: Option<(f64, f64)>,
+}
+
+struct Real {
+    code: IdCode,
+    piece: Option<Piece>,
+    written: f64,
+}
+
+impl Real {
+    fn write<W: Write>(&mut self, out: &mut vcd::Writer<W>, time: f64) -> io::Result<()> {
+        match self.piece.as_ref().map(|piece| piece.at(time)) {
+            Some(value) if value.is_finite() && value != self.written => {
+                self.written = value;
+                out.change_real(self.code, value)
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 struct Signals {
@@ -64,10 +91,29 @@ impl<W: Write> Vcd<W> {
             _ => TimescaleUnit::S,
         };
         let out = vcd::Writer::new(Spooled::new(out));
-        Self { out, scopes: Vec::new(), unit, tick: None, lanes: BTreeMap::new() }
+        let (lanes, curves) = (BTreeMap::new(), BTreeMap::new());
+        Self { out, scopes: Vec::new(), unit, tick: None, lanes, curves, sampled: None }
     }
 
+    /// Writes the curves on the way, since a viewer knows nothing of their polynomials.
     fn advance(&mut self, time: f64) -> io::Result<()> {
+        let (start, mut sampled) = self.sampled.unwrap_or((time, time));
+        let step = ((time - start) * SAMPLE_STEP).max(1.0 / self.unit.divisor() as f64);
+        let now = self.tick.map_or(time, |tick| tick as f64 / self.unit.divisor() as f64);
+        while !self.curves.is_empty() && sampled + step < time && sampled + step > sampled {
+            sampled = (sampled + step).max(now);
+            self.stamp(sampled)?;
+            self.write_curves(sampled)?;
+        }
+        self.sampled = Some((start, sampled));
+        self.stamp(time)
+    }
+
+    fn write_curves(&mut self, time: f64) -> io::Result<()> {
+        self.curves.values_mut().try_for_each(|real| real.write(&mut self.out, time))
+    }
+
+    fn stamp(&mut self, time: f64) -> io::Result<()> {
         let ticks = (time * self.unit.divisor() as f64).round();
         if ticks > MAX_TICKS {
             return Err(io::Error::other(format!(
@@ -98,6 +144,14 @@ impl<W: Write> Vcd<W> {
             outputs: self.declare_ports("outputs", actor.outputs)?,
         };
         self.lanes.insert(lane, signals);
+        if !actor.curves.is_empty() {
+            self.out.add_module("curves")?;
+            for (position, name) in actor.curves.iter().enumerate() {
+                let code = self.out.add_var(VarType::Real, 64, &identifier(name), None)?;
+                self.curves.insert((lane, position), Real { code, piece: None, written: f64::NAN });
+            }
+            self.out.upscope()?;
+        }
         Ok(())
     }
 
@@ -210,6 +264,10 @@ impl<W: Write, T: Time> Sink<T> for Vcd<W> {
 
     fn leave(&mut self, at: At<'_, T>) -> io::Result<()> {
         self.advance(at.time.to_f64())?;
+        for position in 0..at.actor.curves.len() {
+            let mut gone = self.curves.remove(&(at.lane, position));
+            gone.iter_mut().try_for_each(|real| real.write(&mut self.out, at.time.to_f64()))?;
+        }
         let mut codes =
             self.lanes.remove(&at.lane).into_iter().flat_map(|gone| [gone.phase, gone.state]);
         codes.try_for_each(|code| self.out.change_string(code, LEFT))
@@ -237,8 +295,19 @@ impl<W: Write, T: Time> Sink<T> for Vcd<W> {
         self.state(at, state)
     }
 
+    fn elements(&mut self, at: At<'_, T>, elements: Elements<'_>) -> io::Result<()> {
+        for (position, piece) in elements.pieces().into_iter().enumerate() {
+            if let Some(real) = self.curves.get_mut(&(at.lane, position)) {
+                real.piece = Some(piece);
+                real.write(&mut self.out, at.time.to_f64())?;
+            }
+        }
+        Ok(())
+    }
+
     fn end(&mut self, time: f64) -> io::Result<()> {
         self.advance(time)?;
+        self.write_curves(time)?;
         if self.out.writer().is_spooling() {
             self.end_definitions()?;
         }

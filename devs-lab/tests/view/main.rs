@@ -3,6 +3,7 @@
 mod browser;
 mod cells;
 mod cli;
+mod curves;
 mod data;
 mod data_changes;
 mod data_rows;
