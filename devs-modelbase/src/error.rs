@@ -44,6 +44,10 @@ impl Check {
         ParameterError { parameter, message }
     }
 
+    pub(crate) fn finite(self, parameter: &'static str, value: f64) -> Result<f64, ParameterError> {
+        value.is_finite().then_some(value).ok_or_else(|| self.refuse(parameter, value, "be finite"))
+    }
+
     pub(crate) fn non_negative<T: Time>(
         self,
         parameter: &'static str,

@@ -25,6 +25,7 @@
 //! | service | [`Processor`], [`BufferedProcessor`], [`Station`], [`Cluster`] of a [`Dispatcher`] and [`Server`]s, [`Delay`] |
 //! | real service systems | [`queueing`]: shifts, impatience, interruptions, breakdowns, blocking, resources, fork and join |
 //! | Cell-DEVS | [`cells`]: grids and graphs of cells that follow a rule |
+//! | continuous parts | [`continuous`]: integrators, sums, functions, thresholds, differential equations |
 //! | flow | [`Router`], [`Batcher`], [`Unbatcher`], [`Sink`] |
 //! | experiments | [`Frame`], [`Transducer`], [`Acceptor`], [`Watched`], [`Collector`] |
 //! | measures | [`Probed`] with [`Utilization`], [`QueueLength`], [`TimeAverage`], [`Shares`], [`Instrument`], [`Both`], [`Tally`] |
@@ -50,6 +51,7 @@ extern crate alloc;
 
 // The parts, grouped as in the table above.
 pub mod cells;
+pub mod continuous;
 mod experiments;
 mod flow;
 mod measures;

@@ -4,6 +4,7 @@ mod allocations;
 mod cells;
 #[cfg(feature = "serde")]
 mod checkpoints;
+mod continuous;
 mod edges;
 mod experiments;
 mod flow;
