@@ -1,5 +1,6 @@
 //! The benchmark workloads: each in the DSL as a user would write it, and as a hand-written loop.
 
+pub mod chain;
 pub mod client_server;
 pub mod devstone;
 pub mod epidemic;
@@ -66,6 +67,7 @@ pub fn workloads() -> Vec<Workload> {
     all.extend(life::workloads());
     all.extend(lives::workloads());
     all.extend(epidemic::workloads());
+    all.extend(chain::workloads());
     all.extend(devstone::workloads());
     all
 }

@@ -1,7 +1,7 @@
 //! The workloads give the counts that theory and other engines give, and allocate nothing.
 
 use devs_benches::devstone::{Kind, prepare};
-use devs_benches::{client_server, epidemic, gpt, jackson, life, lives, named, phold, ring};
+use devs_benches::{chain, client_server, epidemic, gpt, jackson, life, lives, named, phold, ring};
 use devs_core::prelude::*;
 
 #[test]
@@ -23,6 +23,14 @@ fn rings_and_phold_agree_with_their_hand_written_loops() {
     assert_eq!(ring::beside_idle(500, 1e3)(), ring::by_hand::<false>(8, 1e3)());
     assert_eq!(ring::ours::<true>(300, 1e8)(), ring::by_hand::<true>(300, 1e8)());
     assert_eq!(phold::ours(300, 100)(), phold::by_hand(300, 100)());
+}
+
+#[test]
+fn chains_take_the_steps_of_their_hand_written_loop() {
+    let steps = chain::by_hand(200, 10.0)();
+    assert!(steps > 2_000);
+    assert_eq!(chain::with_feedback(200, 10.0)(), steps);
+    assert_eq!(chain::with_sums(200, 10.0)(), steps);
 }
 
 #[test]

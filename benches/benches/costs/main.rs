@@ -10,16 +10,17 @@ mod studies;
 use std::process::ExitCode;
 
 use devs_benches::timing::{Timing, interleave};
-use devs_benches::{Run, Workload, client_server, epidemic, gpt, ring, simulate};
+use devs_benches::{Run, Workload, chain, client_server, epidemic, gpt, ring, simulate};
 use devs_core::prelude::*;
 use devs_lab::{Metrics, Params, Study};
 
 const TURNS: usize = 11;
 
-const GROUPS: [(&str, fn()); 10] = [
+const GROUPS: [(&str, fn()); 11] = [
     ("shape", shape),
     ("memory", memory),
     ("cells", cells),
+    ("continuous", continuous),
     ("building", building),
     ("threads", threads),
     ("parallel", parallel::rows),
@@ -147,6 +148,14 @@ fn cells() {
             format!("{bytes:.0} bytes"),
         );
         row(&format!("`{name}`, building"), format!("{:.1?}", ours.build));
+    }
+}
+
+fn continuous() {
+    for workload in chain::workloads() {
+        let timings = interleave(&workload, TURNS);
+        let (nanos, ratio) = (timings[0].nanos_per_unit, time_ratio([timings[0], timings[1]]));
+        row(&workload.name, format!("{} steps, {nanos:.0} ns, {}", workload.units, times(ratio)));
     }
 }
 
