@@ -19,6 +19,7 @@ pages! {
     #[cfg(feature = "serde")]
     Checkpoints "docs/checkpoints.md",
     Console "docs/console.md",
+    Continuous "docs/continuous.md",
     Data "docs/data.md",
     Dsl "docs/dsl.md",
     Embedding "docs/embedding.md",

@@ -4,6 +4,7 @@ mod cells;
 mod changing;
 #[cfg(feature = "check")]
 mod checked;
+mod continuous;
 mod deterministic;
 mod parallel;
 mod queueing;
@@ -15,6 +16,7 @@ mod unfinished;
 #[expect(dead_code, reason = "each program has a `main`")]
 mod programs {
     pub mod adjustable_generator;
+    pub mod bouncing_ball;
     pub mod call_centre;
     #[cfg(feature = "check")]
     pub mod check_alternating_bit;
