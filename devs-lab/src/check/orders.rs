@@ -1,5 +1,6 @@
 //! Every way to break the ties of one round.
 
+use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow;
 
 use devs_core::__private::check::{Delivery, Script};
@@ -10,12 +11,30 @@ use rustc_hash::FxBuildHasher;
 pub(super) const MAX_ROUNDS: u64 = 10_000_000;
 
 /// One way to make the next round.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Default, Eq)]
 pub(super) struct Choice {
     pub(super) input: Option<usize>,
     /// As in a [`Script`].
     pub(super) picks: Vec<usize>,
     pub(super) senders: Vec<usize>,
+}
+
+/// One by one. The lists are often empty, and a `memcmp` with masked loads then takes longer than a
+/// whole round, since an empty `Vec` points at no page.
+impl PartialEq for Choice {
+    fn eq(&self, other: &Self) -> bool {
+        let same = |one: &[usize], other: &[usize]| one.iter().eq(other);
+        self.input == other.input
+            && same(&self.picks, &other.picks)
+            && same(&self.senders, &other.senders)
+    }
+}
+
+impl Hash for Choice {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.input, self.picks.len()).hash(state);
+        self.picks.iter().chain(&self.senders).for_each(|number| number.hash(state));
+    }
 }
 
 impl Choice {

@@ -21,7 +21,8 @@ pub(super) struct States {
     /// For each model, the first state that had it. Most have only one, and this spares them the
     /// cache misses of the table.
     firsts: Vec<u32>,
-    others: HashTable<u32>,
+    /// Each with the hash of its row, so that the table grows without reading any.
+    others: HashTable<(u32, u32)>,
 }
 
 impl States {
@@ -70,11 +71,12 @@ impl States {
             None => firsts.push(new?),
             Some(first) if row_of(first) == row => return Some(*first as usize),
             Some(_) => {
-                let hash = FxBuildHasher.hash_one(row);
-                if let Some(&known) = others.find(hash, |state| row_of(state) == row) {
+                let hash = FxBuildHasher.hash_one(row) as u32;
+                let is_same = |(state, own): &(u32, u32)| *own == hash && row_of(state) == row;
+                if let Some(&(known, _)) = others.find(widened(hash), is_same) {
                     return Some(known as usize);
                 }
-                others.insert_unique(hash, new?, |state| FxBuildHasher.hash_one(row_of(state)));
+                others.insert_unique(widened(hash), (new?, hash), |other| widened(other.1));
             }
         }
         cells.extend_from_slice(row);
@@ -86,4 +88,9 @@ impl States {
     pub(super) fn close(&mut self) {
         (self.firsts, self.others) = Default::default();
     }
+}
+
+/// The table reads both ends of a hash.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

@@ -7,7 +7,7 @@ use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressFinish};
 use super::Limit;
 
 /// What a question may take beside the graph, and what the tables may when they next double.
-const ROOM_FOR_A_STATE: usize = 180;
+const ROOM_FOR_A_STATE: usize = 190;
 const ROOM_FOR_AN_EDGE: usize = 24;
 
 #[derive(Debug, Clone, Copy)]
