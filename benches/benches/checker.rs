@@ -78,10 +78,18 @@ fn inputs() -> (Checker<Gears>, usize) {
     ((0..4).fold(gears([30; 4], false).tick(1.0), push), 30_usize.pow(4) + 1)
 }
 
+/// How long this thread has run, where Linux tells. A turn lasts seconds, so other work on the same
+/// cores would otherwise count.
+fn processor_time() -> Option<Duration> {
+    let text = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+    text.split(' ').next()?.parse().ok().filter(|&nanos| nanos > 0).map(Duration::from_nanos)
+}
+
 fn timed<R>(samples: &mut Vec<Duration>, work: impl FnOnce() -> R) -> R {
-    let start = Instant::now();
+    let (start, before) = (Instant::now(), processor_time());
     let result = work();
-    samples.push(start.elapsed());
+    let spent = processor_time().zip(before).map(|(after, before)| after - before);
+    samples.push(spent.unwrap_or_else(|| start.elapsed()));
     result
 }
 
