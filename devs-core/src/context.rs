@@ -43,7 +43,7 @@ pub(crate) struct Faults<T> {
 impl<M: HasPorts> Context<M> {
     #[inline(always)]
     pub(crate) fn new(now: M::Time, last: M::Time, planned: M::Time, stream: M::Stream) -> Self {
-        let (faults, reads) = Default::default();
+        let (faults, reads) = (Faults::default(), Default::default());
         Self { now, last, planned, stream, faults, pause_halfway: false, reads }
     }
 

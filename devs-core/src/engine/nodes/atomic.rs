@@ -101,16 +101,12 @@ impl<M: HasPorts, H: Behaviour<M>> AtomicNode<M, H> {
         let mut scratch = None;
         let cx = self.kept.context(&mut scratch, now, planned);
         let has_replanned = self.behaviour.transition::<K>(model, &mut self.inputs, cx);
-        let mut planned = cx.planned;
+        let planned = cx.planned;
         if const { K::IS_NOTED } {
             watchdog.notes.end_call(&cx.reads);
         }
         if cx.faults.any {
             core::hint::cold_path();
-            if cx.faults.retire {
-                // A plan would only have to be taken out of the queue again.
-                planned = M::Time::INFINITY;
-            }
             report(mem::take(&mut cx.faults), id, watchdog);
         }
         // Without faults it owns nothing, which the optimizer cannot always see.
@@ -193,11 +189,11 @@ fn report<T: Time>(faults: Faults<T>, id: usize, watchdog: &mut Watchdog) {
     if faults.stop {
         watchdog.stop(Stop::Model);
     }
-    if faults.retire {
-        watchdog.retire(id);
-    }
-    if let Some(cause) = faults.reason {
-        watchdog.fail_model(id, cause);
+    // One call for both: a second one here costs the loop around it registers.
+    if faults.retire || faults.reason.is_some() {
+        watchdog.retire_or_fail(id, faults.reason);
+    } else {
+        mem::forget(faults.reason);
     }
     if let Some(advance) = faults.advance {
         watchdog.fail_advance(id, advance.key());

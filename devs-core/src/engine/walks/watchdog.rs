@@ -130,9 +130,11 @@ impl Watchdog {
 
     #[cold]
     #[inline(never)]
-    #[expect(clippy::boxed_local, reason = "unboxing belongs outside the event loop")]
-    pub(crate) fn fail_model(&mut self, atomic: usize, cause: Box<Cause>) {
-        self.fail(Culprit::Atomic(atomic), *cause);
+    pub(crate) fn retire_or_fail(&mut self, atomic: usize, cause: Option<Box<Cause>>) {
+        match cause {
+            Some(cause) => self.fail(Culprit::Atomic(atomic), *cause),
+            None => self.retire(atomic),
+        }
     }
 
     /// A bag of `atomic`, or of the top model's outputs, has no room.
