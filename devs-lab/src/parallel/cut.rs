@@ -84,7 +84,8 @@ impl<P: Part<M, T>, M: Clone, T: Time> Cut<P, M, T> {
         self
     }
 
-    /// Lets one part send to another, or to itself. A message arrives `delay` later.
+    /// Lets one part send to another, or to itself. A message arrives `delay` later. Two parts
+    /// have one link each way, so a second call replaces the first.
     pub fn link(mut self, from: usize, to: usize, delay: T) -> Self {
         let (link, parts) = (format!("the link from part {from} to part {to}"), self.links.parts);
         let delay = match from.max(to) < parts {

@@ -62,7 +62,7 @@ impl Links {
         let (to, Self { parts, addresses, .. }) = (address / self.addresses, self);
         let sent = format!("`parts[{from}]` sent a message to address {address}");
         if to < *parts {
-            format!("{sent}, which is in `parts[{to}]`, and has no link to there")
+            format!("{sent}, which is in `parts[{to}]`, and has no link to there (`Cut::link`)")
         } else {
             format!("{sent}, but there are {parts} parts with {addresses} each (`Cut::addresses`)")
         }
