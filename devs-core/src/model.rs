@@ -125,6 +125,14 @@ pub trait Atomic: HasPorts {
         self.external(input, cx)
     }
 
+    /// Asked after an [edit](crate::Simulator::edit), which may have put a new value in the place of
+    /// one that was running. If this value says that it has not had its `init`, it has it now, and
+    /// plans afresh. Otherwise it takes over the plan.
+    #[inline]
+    fn needs_init(&self) -> bool {
+        false
+    }
+
     /// Called by [`Simulator::reseed`](crate::Simulator::reseed) with the model's new stream, if it is
     /// `random`. A model that has seeded generators of its own from the old one seeds them again.
     #[inline]

@@ -111,6 +111,10 @@ impl<M: Atomic, P: Probe<M>> Behaviour<Probed<M, P>> for Probing<M::Time, P::Bef
         probed.model.shown_interior()
     }
 
+    fn needs_init(probed: &Probed<M, P>) -> bool {
+        probed.model.needs_init()
+    }
+
     fn reseed(probed: &mut Probed<M, P>, stream: &mut Stream) {
         probed.model.reseed(stream);
     }

@@ -11,8 +11,9 @@ impl<M: Model, O: Observer<M::Time>> Simulator<M, O> {
     ///
     /// The couplings are then made again. An atomic whose path is still there keeps its planned
     /// event, its last time and its stream, even if its value was replaced: `time_advance` is not
-    /// asked until its next transition. A new one has its `init` now. Pending input stays. It costs
-    /// about as much as building.
+    /// asked until its next transition. A new one has its `init` now, and so has a value that
+    /// [says it needs one](crate::Atomic::needs_init). Pending input stays. It costs about as much as
+    /// building.
     ///
     /// ```
     /// # use devs_core::prelude::*;

@@ -148,6 +148,10 @@ impl<M: Clone, T: Time> Atomic for Replay<M, T> {
         self.false_start = self.move_on(cx.now()).err();
     }
 
+    fn needs_init(&self) -> bool {
+        self.read == 0
+    }
+
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         match self.false_start {
             Some(_) => T::ZERO,

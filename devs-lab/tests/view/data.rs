@@ -299,3 +299,15 @@ fn rows_arrive_at_exactly_their_times() {
     let error = far.csv().replay::<(), ExactTime>("time", |_| Ok(())).unwrap_err();
     assert_eq!(error.line(), Some(3), "{error}");
 }
+
+#[test]
+fn a_replay_that_an_edit_puts_in_the_place_of_another_starts() {
+    let (early, late) = (Saved::new("time\n1\n"), Saved::new("time\n30\n90.5\n"));
+    let replay = |file: &Saved| -> Replay<()> { file.csv().replay("time", |_| Ok(())).unwrap() };
+    let (mut sim, mut times) = (Simulator::new(replay(&early)).unwrap(), Vec::new());
+    sim.run_until(10.0).unwrap();
+    sim.edit(|old| *old = replay(&late)).unwrap();
+    sim.edit(|_| ()).unwrap();
+    sim.run_until_with(100.0, |time, _| times.push(time)).unwrap();
+    assert_eq!(times, [30.0, 90.5]);
+}

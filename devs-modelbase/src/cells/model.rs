@@ -243,6 +243,11 @@ impl<R: Rule> Atomic for Cells<R> {
         self.reseed(cx.rng());
     }
 
+    /// `has_started` cannot tell, since the first round comes after `init`.
+    fn needs_init(&self) -> bool {
+        self.dice.key == Dice::default().key
+    }
+
     fn reseed(&mut self, stream: &mut Stream) {
         self.dice.key = stream.next_u64();
     }

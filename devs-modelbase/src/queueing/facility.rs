@@ -79,6 +79,9 @@ pub struct Facility<J: Debug = Job, T: Time = f64> {
     next: T,
     event: Event,
     meter: Meter,
+    /// Until its `init`, which all that is saved has had.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    is_new: bool,
 }
 
 /// What becomes of the work on a job that is [interrupted](Facility::interrupt).
@@ -116,6 +119,7 @@ impl<J: Debug, T: Time> Facility<J, T> {
             outside: VecDeque::new(),
             taken: Vec::new(),
             meter: Meter::default(),
+            is_new: true,
         })
     }
 

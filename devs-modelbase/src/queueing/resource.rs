@@ -70,6 +70,9 @@ pub struct Resource<J: Debug = Job, T: Time = f64> {
     /// Whether all that the planned event does is to send one job on `done`.
     is_lone_grant: bool,
     meter: Meter,
+    /// Until its `init`, which all that is saved has had.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    is_new: bool,
 }
 
 #[derive(Clone)]
@@ -97,6 +100,7 @@ impl<J: Debug, T: Time> Resource<J, T> {
             next_shift: T::INFINITY,
             is_lone_grant: false,
             meter: Meter::default(),
+            is_new: true,
         };
         empty.and(units)
     }
@@ -302,8 +306,13 @@ impl<J: Debug + Clone + AsRef<Job<T>>, T: Time> Resource<J, T> {
 
 impl<J: Debug + Clone + AsRef<Job<T>>, T: Time> Atomic for Resource<J, T> {
     fn init(&mut self, cx: &mut Context<Self>) {
+        self.is_new = false;
         self.line.seed(cx.rng());
         self.settle(cx.now());
+    }
+
+    fn needs_init(&self) -> bool {
+        self.is_new
     }
 
     fn reseed(&mut self, stream: &mut Stream) {

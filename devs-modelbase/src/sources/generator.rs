@@ -61,6 +61,9 @@ pub struct Generator<J: Debug = Job, T: Time = f64, D = Variable> {
     requested: u64,
     is_running: bool,
     is_first_since_start: bool,
+    /// Until its `init`, which all that is saved has had.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    is_new: bool,
     job: PhantomData<fn() -> J>,
 }
 
@@ -77,6 +80,7 @@ impl<J: Debug, T: Time, D: Distribution<f64>> Generator<J, T, D> {
             requested: u64::MAX,
             is_running: true,
             is_first_since_start: true,
+            is_new: true,
             job: PhantomData,
         }
     }
@@ -195,6 +199,7 @@ impl<J: Debug, T: Time, D> Generator<J, T, D> {
 impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generator<J, T, D> {
     #[inline]
     fn init(&mut self, cx: &mut Context<Self>) {
+        self.is_new = false;
         self.reseed(cx.rng());
         self.options.iter_mut().for_each(|options| options.restart(cx.now()));
         if let Some(mix) = self.options.as_ref().and_then(|options| options.mix.as_ref()) {
@@ -203,6 +208,10 @@ impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generato
     }
 
     #[inline]
+    fn needs_init(&self) -> bool {
+        self.is_new
+    }
+
     fn reseed(&mut self, stream: &mut Stream) {
         if let Some((_, source)) = self.options.as_mut().and_then(|options| options.groups.as_mut())
         {

@@ -12,6 +12,7 @@ mod latecomers;
 mod losses;
 mod measures;
 mod queueing;
+mod replaced;
 mod service;
 mod sources;
 mod variables;

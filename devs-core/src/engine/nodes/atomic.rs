@@ -272,12 +272,21 @@ impl<M: HasPorts, H: Behaviour<M>> Node<M> for AtomicNode<M, H> {
 
     #[inline(never)]
     fn build(&mut self, model: &mut M, build: &mut Build) -> Built {
-        if let Some(resumed) = build.resumed() {
-            let planned = M::Time::from_key(self.resume(model, resumed, build));
-            return build.add_atomic(planned, Faults::default());
-        }
+        let is_replaced = match build.resumed() {
+            None => false,
+            Some(Resumed::Kept(Reason::Edit, _)) if H::needs_init(model) => true,
+            Some(resumed) => {
+                let planned = M::Time::from_key(self.resume(model, resumed, build));
+                return build.add_atomic(planned, Faults::default());
+            }
+        };
+        // A stream that began again would repeat the numbers of the run so far.
+        let stream = StreamSlot::seeded(|| match self.kept.stream_mut() {
+            Some(stream) if is_replaced => stream.clone(),
+            _ => build.stream(),
+        });
         let now = M::Time::from_key(build.now);
-        let mut cx = Context::new(now, now, now, StreamSlot::seeded(|| build.stream()));
+        let mut cx = Context::new(now, now, now, stream);
         if let Some(meter) = build.meter() {
             H::attach_meter(model, meter);
         }

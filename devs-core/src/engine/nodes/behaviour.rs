@@ -20,6 +20,7 @@ pub trait Behaviour<M: HasPorts>: Default + Clone {
     fn attach_meter(model: &mut M, meter: Meter);
     fn attached_meter(model: &M) -> Option<&Meter>;
     fn interior(model: &M) -> Option<&dyn Interior>;
+    fn needs_init(model: &M) -> bool;
     fn reseed(model: &mut M, stream: &mut Stream);
 
     #[cfg(feature = "serde")]
@@ -104,6 +105,10 @@ impl<M: Atomic> Behaviour<M> for Plain {
 
     fn interior(model: &M) -> Option<&dyn Interior> {
         model.shown_interior()
+    }
+
+    fn needs_init(model: &M) -> bool {
+        model.needs_init()
     }
 
     fn reseed(model: &mut M, stream: &mut Stream) {

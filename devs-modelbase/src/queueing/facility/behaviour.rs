@@ -188,6 +188,7 @@ impl<J: Debug + Clone, T: Time> Facility<J, T> {
 
 impl<J: Debug + Clone, T: Time> Atomic for Facility<J, T> {
     fn init(&mut self, cx: &mut Context<Self>) {
+        self.is_new = false;
         if self.interrupted.is_some() && !matches!(self.line.discipline, Discipline::Priority(_)) {
             cx.fail("it is to interrupt jobs, but they have no priorities; add `.priority(..)`");
         }
@@ -197,6 +198,10 @@ impl<J: Debug + Clone, T: Time> Atomic for Facility<J, T> {
         self.line.seed(cx.rng());
         self.servers.seed(cx.rng());
         self.settle(cx);
+    }
+
+    fn needs_init(&self) -> bool {
+        self.is_new
     }
 
     fn reseed(&mut self, stream: &mut Stream) {
