@@ -17,6 +17,9 @@ use super::rule::Dice;
 use super::{Cells, DelayType, Rule};
 use crate::saved::Saved;
 
+/// For each instant, the cells that publish then, with their states.
+type ByInstant<T, S> = Vec<(T, Vec<(u32, S)>)>;
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Cells", bound = "R: 'static, R::State: Saved, R::Time: Saved")]
 struct Record<'a, R: Rule> {
@@ -24,7 +27,7 @@ struct Record<'a, R: Rule> {
     states: Cow<'a, [R::State]>,
     published: Cow<'a, [R::State]>,
     /// Soonest first, and within an instant in order of the cells.
-    pending: Vec<(R::Time, Vec<(u32, R::State)>)>,
+    pending: ByInstant<R::Time, R::State>,
     has_started: bool,
     dice: Cow<'a, Dice>,
     changes: u64,
