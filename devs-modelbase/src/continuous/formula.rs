@@ -18,6 +18,8 @@ use crate::function::Code;
 const FIRST_REACH: f64 = 1e-9;
 /// Where a stretch is tried besides its end: at no simple fraction, which a period could match.
 const WITHIN: f64 = 0.618_033_988_749_895;
+/// A finer share of the value than this would have the steps chase the function's own rounding.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 /// A function of the inputs at a time.
 type Rule<const N: usize> = dyn Fn(&[Held<N>], f64) -> Signal<N> + Send + Sync;
@@ -58,7 +60,8 @@ impl<const N: usize> Formula<N> {
         if stays || !signal.is_finite() {
             return f64::INFINITY;
         }
-        let (quantum, tick) = (self.quantum.at(signal.value()), tick::<M::Time>(now));
+        let quantum = self.quantum.at(signal.value()).max(ROUNDING * signal.value().abs());
+        let tick = tick::<M::Time>(now);
         let is_near = |wait: f64| {
             let later = now + wait;
             let error = (self.rule)(inputs, later).value() - signal.after(later - now).value();
@@ -81,7 +84,10 @@ impl<const N: usize> Formula<N> {
     ) -> f64 {
         let wait = self.follow(inputs, outlet, cx);
         let is_stalled = wait <= tick::<M::Time>(now(cx));
-        if let Err(runaway) = self.pace.note(outlet.held.signal.value(), 1.0 / wait, is_stalled) {
+        let [value, slope, _] = outlet.held.signal.padded();
+        if let Err(runaway) =
+            self.pace.note(value, if N > 1 { slope } else { 1.0 / wait }, is_stalled)
+        {
             cx.fail(runaway);
         }
         wait

@@ -5,16 +5,21 @@ use core::fmt;
 /// So many steps without the clock moving on are no coincidence.
 const MAX_STALLS: u8 = 100;
 /// With a fixed quantum, a value that explodes would take more steps than anybody can wait for.
-const MAX_HASTY_STEPS: u32 = 10_000_000;
+const MAX_HASTY_STEPS: u64 = 1 << 23;
+/// While the steps double, the speed of what grows exponentially doubles too. That of a falling
+/// stone grows by √2.
+const HASTY_GAIN: f64 = 1.5;
 
 /// Watches the steps of one block.
 #[derive(Clone, Copy, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Pace {
-    speed: f32,
-    /// The speed after it last fell, and the steps since.
-    least_speed: f32,
-    hasty_steps: u32,
+    /// The highest speed and the steps, since the speed last fell by half.
+    peak: f64,
+    steps: u64,
+    /// The peak when the steps last doubled, and at how many doublings in a row it had gained.
+    mark: f64,
+    gains: u8,
     stalls: u8,
 }
 
@@ -28,16 +33,18 @@ impl Pace {
     /// Notes a step at `value`, which `is_stalled` if it was too short for the clock.
     #[inline(always)]
     pub(super) fn note(&mut self, value: f64, speed: f64, is_stalled: bool) -> Result<(), Runaway> {
-        let speed = speed.abs() as f32;
-        if speed < self.speed || self.least_speed == 0.0 {
-            (self.least_speed, self.hasty_steps) = (speed, 0);
+        if speed.abs() < self.peak / 2.0 {
+            (self.peak, self.steps) = (0.0, 0);
         }
-        self.speed = speed;
-        self.hasty_steps = self.hasty_steps.saturating_add(1);
+        (self.peak, self.steps) = (self.peak.max(speed.abs()), self.steps + 1);
+        if self.steps.is_power_of_two() {
+            self.gains = if self.peak > HASTY_GAIN * self.mark { self.gains.min(1) + 1 } else { 0 };
+            self.mark = self.peak;
+        }
         self.stalls = if is_stalled { self.stalls.saturating_add(1) } else { 0 };
         if self.stalls > MAX_STALLS {
             Err(Runaway::Stalled(value))
-        } else if self.hasty_steps > MAX_HASTY_STEPS && speed > 2.0 * self.least_speed {
+        } else if self.steps >= MAX_HASTY_STEPS && self.gains > 1 {
             Err(Runaway::Hasty(value))
         } else {
             Ok(())
@@ -53,7 +60,7 @@ impl fmt::Display for Runaway {
                 write!(f, "at {value:e}, its steps are too short for the clock")
             }
             Self::Hasty(value) => {
-                write!(f, "it has sped up for {MAX_HASTY_STEPS} steps, and is at {value:e}")
+                write!(f, "it has sped up for millions of steps, and is at {value:e}")
             }
         }
     }
@@ -67,11 +74,10 @@ mod tests {
     fn only_a_speed_that_keeps_growing_is_a_runaway() {
         let first_error = |speed: fn(f64) -> f64| {
             let mut pace = Pace::default();
-            (1..MAX_HASTY_STEPS + 9)
-                .find(|&step| pace.note(0.0, speed(step.into()), false).is_err())
+            (1..=MAX_HASTY_STEPS).find(|&step| pace.note(0.0, speed(step as f64), false).is_err())
         };
-        assert_eq!(first_error(|step| 1.0 + step), Some(MAX_HASTY_STEPS + 1));
-        assert_eq!(first_error(|_| 5.0), None);
-        assert_eq!(first_error(|step| step % 1e6), None);
+        assert_eq!(first_error(|step| step * (3.0 + step % 2.0)), Some(MAX_HASTY_STEPS));
+        assert_eq!(first_error(|step| step.min(9.0) * if step > 6e6 { 2.0 } else { 1.0 }), None);
+        assert_eq!(first_error(|step| step % 5e6), None);
     }
 }
