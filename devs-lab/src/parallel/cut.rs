@@ -36,6 +36,7 @@ coupled! {
     }
     inputs {
         /// Changes nothing. A parallel run uses it when messages have come from other parts.
+        #[doc(hidden)]
         wake: (),
     }
     couplings {

@@ -37,9 +37,6 @@ pub struct AdjustableGenerator<J: Debug = Job, T: Time + FromStr<Err: Display> =
     period: T,
     wait: T,
     sent: u64,
-    /// Until its `init`, which all that is saved has had.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    is_new: bool,
     job: PhantomData<fn() -> J>,
 }
 
@@ -51,7 +48,7 @@ impl<J: Debug, T: Time + FromStr<Err: Display>> AdjustableGenerator<J, T> {
     /// Unless `period` is finite and positive.
     pub fn new(period: T) -> Result<Self, ParameterError> {
         let period = CHECK.positive("period", period)?;
-        Ok(Self { period, wait: T::ZERO, sent: 0, is_new: true, job: PhantomData })
+        Ok(Self { period, wait: T::ZERO, sent: 0, job: PhantomData })
     }
 
     /// The present period.
@@ -63,14 +60,6 @@ impl<J: Debug, T: Time + FromStr<Err: Display>> AdjustableGenerator<J, T> {
 impl<J: Debug + From<Job<T>>, T: Time + FromStr<Err: Display>> Atomic
     for AdjustableGenerator<J, T>
 {
-    fn init(&mut self, _: &mut Context<Self>) {
-        self.is_new = false;
-    }
-
-    fn needs_init(&self) -> bool {
-        self.is_new
-    }
-
     #[inline]
     fn time_advance(&self, _: &mut Context<Self>) -> T {
         self.wait

@@ -207,9 +207,8 @@ impl<J: Debug + From<Job<T>>, T: Time, D: Distribution<f64>> Atomic for Generato
         }
     }
 
-    #[inline]
     fn needs_init(&self) -> bool {
-        self.is_new
+        self.is_new && self.options.as_ref().is_some_and(|options| options.needs_init())
     }
 
     fn reseed(&mut self, stream: &mut Stream) {

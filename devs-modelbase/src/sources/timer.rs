@@ -31,16 +31,13 @@ pub struct Timer<T: Time = f64, D = Variable> {
     interval: D,
     repeats: bool,
     is_running: bool,
-    /// Until its `init`, which all that is saved has had.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    is_new: bool,
     time: PhantomData<T>,
 }
 
 impl<T: Time, D: Distribution<f64>> Timer<T, D> {
     /// Runs from time 0, and repeats.
     pub fn new(interval: D) -> Self {
-        Self { interval, repeats: true, is_running: true, is_new: true, time: PhantomData }
+        Self { interval, repeats: true, is_running: true, time: PhantomData }
     }
 
     /// Stops after each tick, as a timeout does.
@@ -57,14 +54,6 @@ impl<T: Time, D: Distribution<f64>> Timer<T, D> {
 }
 
 impl<T: Time, D: Distribution<f64>> Atomic for Timer<T, D> {
-    fn init(&mut self, _: &mut Context<Self>) {
-        self.is_new = false;
-    }
-
-    fn needs_init(&self) -> bool {
-        self.is_new
-    }
-
     #[inline]
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         if !self.is_running {

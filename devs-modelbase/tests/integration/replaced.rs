@@ -1,4 +1,4 @@
-//! A new part that an edit puts in place of another starts then, as one at a new path does.
+//! A new part that an edit puts in place of another starts then, if it cannot work without its `init`.
 
 use devs_core::prelude::*;
 use devs_modelbase::cells::{Cell, Cells, Kind, Node, Rule};
@@ -20,23 +20,16 @@ fn times<M: Model<Time = f64>>(old: M, new: M, sends: fn(&M::Outputs) -> bool) -
 }
 
 #[test]
-fn a_source_does_not_take_over_the_plan_of_the_one_before() {
+fn a_generator_takes_over_the_plan_unless_it_needs_its_init() {
     let every = |gap| -> Generator { Generator::new(constant(gap)) };
     let jobs = |old, new| times::<Generator>(old, new, |out| !out.job.is_empty());
-    assert_eq!(jobs(every(1.0).limit(3), every(6.0)), [31.0, 37.0]);
-    assert_eq!(jobs(every(9.0), every(6.0).wait_for_start()), []);
+    assert_eq!(jobs(every(9.0), every(6.0)), [27.0, 33.0, 39.0]);
     assert_eq!(jobs(every(9.0), Generator::per_second(0.125).unwrap()), [33.0]);
-
-    let timer = |gap| -> Timer { Timer::new(constant(gap)) };
-    assert_eq!(times(timer(1.0).once(), timer(6.0), |out| !out.tick.is_empty()), [31.0, 37.0]);
-
-    let steady = |period| -> AdjustableGenerator { AdjustableGenerator::new(period).unwrap() };
-    assert_eq!(times(steady(9.0), steady(7.0), |out| !out.job.is_empty()), [25.0, 32.0, 39.0]);
 }
 
 #[test]
 fn a_source_goes_on_with_the_stream_of_the_one_before() {
-    let new = || -> Generator { Generator::new(Variable::exponential(1.0).unwrap()) };
+    let new = || -> Generator { Generator::poisson(Timetable::every(1e9, [1.0]).unwrap()).unwrap() };
     let mut first = Simulator::new(new()).unwrap();
     let first_gap = first.next_time();
     first.edit(|generator| *generator = new()).unwrap();

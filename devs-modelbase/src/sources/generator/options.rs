@@ -38,6 +38,10 @@ pub(super) enum Pace {
 }
 
 impl<T: Time> Options<T> {
+    pub(super) fn needs_init(&self) -> bool {
+        self.mix.is_some() || self.groups.is_some() || !matches!(self.pace, Pace::Gaps)
+    }
+
     pub(super) fn restart(&mut self, now: T) {
         (self.origin, self.ticks) = (now, 0);
     }
