@@ -40,6 +40,7 @@
 //!   [`DelayType`] says what becomes of states that still wait.
 
 mod build;
+mod edge;
 mod grid;
 mod kind;
 mod model;

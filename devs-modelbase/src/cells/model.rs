@@ -14,8 +14,8 @@ use devs_core::Stream;
 use devs_core::interior::{Interior, Layout};
 use devs_core::prelude::*;
 
-use super::DelayType;
 use super::build::{Structure, number_of};
+use super::edge::Edge;
 use super::pending::Pending;
 use super::rule::{Arrival, CellView, Dice, Rule};
 use super::wiring::Crier;
@@ -153,23 +153,21 @@ impl<R: Rule> Cells<R> {
     }
 
     fn react(&mut self, arrivals: &[Arrival<'_, R::Input>], cx: &mut Context<Self>) {
-        if let Some((cell, delay)) =
-            self.run_rules(arrivals, cx.now(), |_, _| true, |_, _, _, _| {})
-        {
+        if let Some((cell, delay)) = self.run_rules(arrivals, cx.now(), &mut Edge::none()) {
             let (name, flaw) = (self.name(cell as usize), flaw_of(delay));
             cx.fail(format_args!("the delay of cell {name} is {delay}, which is {flaw}"));
         }
     }
 
-    /// Runs the rule of each cell that is woken, and tells `queued` of each new state. Returns the
-    /// first cell with a bad delay. `is_allowed` gets a delay and the instant that it leads to.
+    /// Runs the rule of each cell that is woken. Returns the first cell with a bad delay.
+    ///
+    /// There is one copy of it, strips or not, so that the rule has one caller and is inlined.
     #[inline(never)]
     pub(super) fn run_rules(
         &mut self,
         arrivals: &[Arrival<'_, R::Input>],
         now: R::Time,
-        is_allowed: impl Fn(R::Time, R::Time) -> bool,
-        mut queued: impl FnMut(u32, &R::State, R::Time, DelayType),
+        edge: &mut Edge<R::Time>,
     ) -> Option<(u32, R::Time)> {
         let Self { structure, states, published, pending, dice, changed, woken, .. } = self;
         let Structure { rules, links, wiring, grid, numbering, .. } = &**structure;
@@ -207,14 +205,15 @@ impl<R: Rule> Cells<R> {
             if next != *cell.state {
                 let delay = rule.delay(&next, &mut cell);
                 if delay != usual.0 {
-                    let Some(due) = after(now, delay).filter(|&due| is_allowed(delay, due)) else {
+                    let Some(due) = after(now, delay).filter(|&due| edge.allows(now, delay, due))
+                    else {
                         bad_delay.get_or_insert((number, delay));
                         return;
                     };
                     usual = (delay, due);
                 }
                 pending.add(number, next.clone(), usual.1, *delay_type);
-                queued(number, &next, usual.1, *delay_type);
+                edge.note(number, usual.1);
                 changed.push(number);
             }
             *state = next;

@@ -19,6 +19,9 @@ use devs_core::Time;
 
 pub use plan::Plan;
 
+use super::build::Structure;
+use super::edge::Edge;
+use super::model::{after, flaw_of};
 use super::pending::Instant;
 use super::{Cells, DelayType, Rule};
 
@@ -59,11 +62,9 @@ type Fault = (String, String);
 /// A strip, and what it takes to run it.
 pub struct Runner<R: Rule> {
     strip: Strip<R>,
-    least_delay: R::Time,
+    edge: Edge<R::Time>,
     /// The position of each cell that may be heard elsewhere, with a strip that may hear it; in order.
     exports: Vec<(u32, u32)>,
-    /// The longest run of positions that has no exports.
-    inland: Range<u32>,
     /// One whose state has been replaced stays, and costs only a window.
     fences: BTreeSet<Instant<R::Time>>,
     now: R::Time,
@@ -128,37 +129,33 @@ impl<R: Rule> Runner<R> {
     }
 
     fn round(&mut self, send: &mut impl FnMut(usize, News<R>)) -> Result<(), Fault> {
-        let Self { strip: Strip(cells), exports, inland, fences, .. } = self;
-        let (now, least, structure) = (self.now, self.least_delay, cells.structure.clone());
+        let Self { strip: Strip(cells), exports, edge, fences, now } = self;
+        cells.publish(*now);
+        let bad_delay = cells.run_rules(&[], *now, edge);
+        let Structure { rules, wiring, numbering, layout, .. } = &*cells.structure;
         let (mut exports, mut last_fence) = (&exports[..], None);
-        let export = |position: u32, state: &R::State, due: R::Time, delay_type| {
-            if inland.contains(&position) {
-                return;
-            }
+        for (position, due) in edge.queued.drain(..) {
             // The cells come in order, and often next to each other.
             if exports.get(1).is_some_and(|export| export.0 < position) {
                 exports = &exports[exports.partition_point(|export| export.0 < position)..];
             }
+            let delay_type = rules[wiring.site(position).kind as usize].1;
             let from_here = exports.iter().skip_while(|export| export.0 < position);
             for &(_, strip) in from_here.take_while(|export| export.0 == position) {
-                let cell = structure.numbering.number(position);
-                send(strip as usize, (cell, state.clone(), due, delay_type));
+                let state = cells.states[position as usize].clone();
+                send(strip as usize, (numbering.number(position), state, due, delay_type));
                 if delay_type == DelayType::Inertial && last_fence.replace(due) != Some(due) {
                     fences.insert(Instant(due));
                 }
             }
-        };
-        cells.publish(now);
-        let is_allowed = |delay, due| delay >= least && due > now;
-        let Some((position, delay)) = cells.run_rules(&[], now, is_allowed, export) else {
-            return Ok(());
-        };
-        let flaw = match super::model::after(now, delay) {
-            None => super::model::flaw_of(delay).into(),
+        }
+        let (Some((position, delay)), least) = (bad_delay, edge.least_delay) else { return Ok(()) };
+        let flaw = match after(*now, delay) {
+            None => flaw_of(delay).into(),
             Some(_) if delay < least => format!("less than the least delay, {least}"),
             Some(_) => "lost in rounding".into(),
         };
-        let name = structure.layout.name(structure.numbering.number(position) as usize);
+        let name = layout.name(numbering.number(position) as usize);
         Err((name, format!("its delay is {delay}, which is {flaw}")))
     }
 }

@@ -13,6 +13,7 @@ use devs_core::{Stream, Time};
 use super::{Runner, Strip};
 use crate::ParameterError;
 use crate::cells::build::{Parts, Ports, Structure, check_kind, stencils};
+use crate::cells::edge::Edge;
 use crate::cells::grid::CHECK;
 use crate::cells::neighbourhood::{Link, Stencil};
 use crate::cells::numbering::Numbering;
@@ -77,7 +78,7 @@ impl<R: Rule> Plan<R> {
             }
             None => self.count() / 64,
         };
-        let each = (layers / (24 * threads)).clamp(1, 16).max(self.count() / (threads << 20));
+        let each = (layers / (48 * threads)).clamp(1, 16).max(self.count() / (threads << 20));
         (each * threads).min(self.count()).max(1)
     }
 
@@ -159,8 +160,9 @@ impl<R: Rule> Plan<R> {
         let mut cells = Cells::new(structure, all);
         // The stream of a top model.
         cells.reseed(&mut Stream::new(seed, replication, ""));
-        let (inland, fences) = (longest_gap(&exports, inside), BTreeSet::new());
-        Ok(Runner { strip: Strip(cells), least_delay, exports, inland, fences, now: R::Time::ZERO })
+        let (edge, fences) =
+            (Edge::new(least_delay, longest_gap(&exports, inside)), BTreeSet::new());
+        Ok(Runner { strip: Strip(cells), edge, exports, fences, now: R::Time::ZERO })
     }
 
     fn locate(&self, cell: u32, at: &mut Vec<i32>) {
