@@ -82,6 +82,10 @@ impl<const N: usize, T: Time> Atomic for Function<N, T> {
         self.wait = self.formula.follow(&self.arguments, &mut self.outlet, cx);
     }
 
+    fn needs_init(&self) -> bool {
+        self.outlet.is_new()
+    }
+
     #[inline]
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         self.outlet.advance(self.wait, cx)

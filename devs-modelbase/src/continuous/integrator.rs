@@ -177,6 +177,10 @@ impl<const N: usize, T: Time> Atomic for Integrator<N, T> {
         (self.wait, self.is_set) = (0.0, true);
     }
 
+    fn needs_init(&self) -> bool {
+        self.steps == 0 && self.input.signal == Signal::default()
+    }
+
     #[inline(always)]
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         advance(self.wait, cx)

@@ -165,6 +165,10 @@ impl<E: Equations<N>, const N: usize, T: Time> Atomic for Ode<E, N, T> {
         self.step(now(cx), self.piece.after(0.0), None, cx);
     }
 
+    fn needs_init(&self) -> bool {
+        self.steps == 0
+    }
+
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         match self.next.0 {
             _ if !self.outbox.is_empty() => T::ZERO,

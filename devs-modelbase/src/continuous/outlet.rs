@@ -25,11 +25,13 @@ pub(super) struct Outlet<const N: usize> {
 #[derive(Clone, Copy, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Status {
-    #[default]
     Sent,
     Due,
     /// An error only if it outlasts the instant, in which more inputs may be on their way.
     NotFinite,
+    /// Until the block's `init`.
+    #[default]
+    New,
 }
 
 impl<const N: usize> Outlet<N> {
@@ -48,11 +50,15 @@ impl<const N: usize> Outlet<N> {
         }
     }
 
+    pub(super) fn is_new(&self) -> bool {
+        self.status == Status::New
+    }
+
     /// The time advance of a block that would otherwise wait for `wait`.
     #[inline(always)]
     pub(super) fn advance<M: Atomic>(&self, wait: f64, cx: &Context<M>) -> M::Time {
         match self.status {
-            Status::Sent => advance(wait, cx),
+            Status::Sent | Status::New => advance(wait, cx),
             Status::Due => M::Time::ZERO,
             Status::NotFinite => advance(tick::<M::Time>(now(cx)), cx),
         }
@@ -72,7 +78,7 @@ impl<const N: usize> Outlet<N> {
             let signal = self.held.signal;
             cx.fail(format_args!("the value has gone to infinity or is no number: {signal:?}"));
         }
-        core::mem::take(&mut self.status) == Status::Sent
+        core::mem::replace(&mut self.status, Status::Sent) == Status::Sent
     }
 
     pub(super) fn show(&self, show: &mut dyn FnMut(&str, f64, &[f64])) {

@@ -102,6 +102,10 @@ impl<const N: usize, T: Time> Atomic for Source<N, T> {
         self.move_on(false, cx);
     }
 
+    fn needs_init(&self) -> bool {
+        self.outlet.is_new()
+    }
+
     #[inline]
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         self.outlet.advance(self.wait, cx)

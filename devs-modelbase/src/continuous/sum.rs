@@ -66,6 +66,10 @@ impl<const N: usize, T: Time> Atomic for Sum<N, T> {
         self.add_up(cx);
     }
 
+    fn needs_init(&self) -> bool {
+        self.outlet.is_new()
+    }
+
     #[inline(always)]
     fn time_advance(&self, cx: &mut Context<Self>) -> T {
         self.outlet.advance(f64::INFINITY, cx)

@@ -2,6 +2,7 @@
 
 use devs_core::prelude::*;
 use devs_modelbase::cells::{Cell, Cells, Kind, Node, Rule};
+use devs_modelbase::continuous::{Function, Integrator, Quantum, Source, Sum};
 use devs_modelbase::queueing::{Facility, Resource, Timetable};
 use devs_modelbase::*;
 
@@ -29,7 +30,8 @@ fn a_generator_takes_over_the_plan_unless_it_needs_its_init() {
 
 #[test]
 fn a_source_goes_on_with_the_stream_of_the_one_before() {
-    let new = || -> Generator { Generator::poisson(Timetable::every(1e9, [1.0]).unwrap()).unwrap() };
+    let new =
+        || -> Generator { Generator::poisson(Timetable::every(1e9, [1.0]).unwrap()).unwrap() };
     let mut first = Simulator::new(new()).unwrap();
     let first_gap = first.next_time();
     first.edit(|generator| *generator = new()).unwrap();
@@ -95,4 +97,17 @@ fn cells_start_in_the_place_of_some_that_are_at_rest() {
         Cells::graph([Kind::new(Count).output("count")], [node]).unwrap()
     };
     assert_eq!(times(cells(), cells(), |out| !out.port.is_empty()), [25.0, 31.0, 37.0]);
+}
+
+#[test]
+fn continuous_blocks_send_their_first_value() {
+    let quantum = Quantum::new(1e-3, 0.0).unwrap();
+    let source = |value| Source::<2>::constant(value).unwrap();
+    assert_eq!(times(source(1.0), source(2.0), |out| !out.value.is_empty()), [25.0]);
+    let sum = || Sum::<2>::new([1.0]).unwrap();
+    assert_eq!(times(sum(), sum(), |out| !out.value.is_empty()), [25.0]);
+    let product = || Function::<2>::product(quantum, 2);
+    assert_eq!(times(product(), product(), |out| !out.value.is_empty()), [25.0]);
+    let level = || Integrator::<2>::new(1.0, quantum).unwrap();
+    assert_eq!(times(level(), level(), |out| !out.value.is_empty()), [25.0]);
 }
