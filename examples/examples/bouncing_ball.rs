@@ -1,12 +1,13 @@
 //! A ball that falls from height 1 under gravity 2, bounces ever lower, and comes to rest.
 //!
-//! Try `--report report.html` to see its flight, or `--set method=qss2,qss3`. The method `ode` needs
-//! `--features ode` before `--example`.
+//! Try `--report report.html` to see its flight, or `--set method=qss2,qss3,ode`.
 
 use devs_core::prelude::*;
 use devs_lab::{Metrics, Params, Run, Study};
 use devs_modelbase::ParameterError;
-use devs_modelbase::continuous::{Integrator, Quantum, Sampler, Signal, Source, Threshold};
+use devs_modelbase::continuous::{
+    Equations, Integrator, Ode, Quantum, Sampler, Signal, Source, Threshold,
+};
 
 const GRAVITY: f64 = 2.0;
 /// A ball that lands again this soon stays down.
@@ -50,64 +51,40 @@ impl<const N: usize> Blocks<N> {
 }
 
 /// The same ball as one system of equations.
-#[cfg(feature = "ode")]
-mod ode {
-    use devs_modelbase::continuous::{Equations, Ode};
+#[derive(Debug)]
+pub struct Flight {
+    restitution: f64,
+    gravity: f64,
+}
 
-    use super::*;
+impl Equations<2> for Flight {
+    type Input = ();
+    type Output = ();
+    const GUARDS: usize = 1;
 
-    pub type Ball = Ode<Flight, 2>;
-
-    #[derive(Debug)]
-    pub struct Flight {
-        restitution: f64,
-        gravity: f64,
+    fn derivative(&self, _: f64, &[_, speed]: &[f64; 2]) -> [f64; 2] {
+        [speed, -self.gravity]
     }
 
-    impl Equations<2> for Flight {
-        type Input = ();
-        type Output = ();
-        const GUARDS: usize = 1;
-
-        fn derivative(&self, _: f64, &[_, speed]: &[f64; 2]) -> [f64; 2] {
-            [speed, -self.gravity]
-        }
-
-        fn guard(&self, _: usize, _: f64, &[height, _]: &[f64; 2]) -> f64 {
-            height
-        }
-
-        fn event(&mut self, _: usize, _: f64, [_, speed]: &mut [f64; 2]) -> Option<()> {
-            *speed *= -self.restitution;
-            Some(())
-        }
-
-        fn rest(&mut self, _: usize, _: f64, state: &mut [f64; 2]) -> Option<()> {
-            (self.gravity, *state) = (0.0, [0.0, 0.0]);
-            None
-        }
+    fn guard(&self, _: usize, _: f64, &[height, _]: &[f64; 2]) -> f64 {
+        height
     }
 
-    pub fn ball(restitution: f64) -> Result<Ball, ParameterError> {
-        let (flight, start) =
-            (Flight { restitution, gravity: GRAVITY }, [("height", 1.0), ("speed", 0.0)]);
-        Ode::new(flight, start, Quantum::new(1e-9, 1e-9)?)?.rest_within(SHORTEST_FLIGHT)
+    fn event(&mut self, _: usize, _: f64, [_, speed]: &mut [f64; 2]) -> Option<()> {
+        *speed *= -self.restitution;
+        Some(())
+    }
+
+    fn rest(&mut self, _: usize, _: f64, state: &mut [f64; 2]) -> Option<()> {
+        (self.gravity, *state) = (0.0, [0.0, 0.0]);
+        None
     }
 }
 
-/// Without the feature there is a place for that ball, which stays empty.
-#[cfg(not(feature = "ode"))]
-mod ode {
-    devs_core::coupled! {
-        pub struct Ball {}
-        outputs { output: () }
-    }
-
-    pub fn ball(_: f64) -> Result<Ball, &'static str> {
-        Err(
-            "the method `ode` needs a feature: `cargo run --release --features ode --example bouncing_ball`",
-        )
-    }
+pub fn flight(restitution: f64) -> Result<Ode<Flight, 2>, ParameterError> {
+    let (flight, start) =
+        (Flight { restitution, gravity: GRAVITY }, [("height", 1.0), ("speed", 0.0)]);
+    Ode::new(flight, start, Quantum::new(1e-9, 1e-9)?)?.rest_within(SHORTEST_FLIGHT)
 }
 
 /// Counts the bounces.
@@ -135,7 +112,7 @@ coupled! {
     pub struct Experiment {
         qss2: Option<Blocks<2>>,
         qss3: Option<Blocks<3>>,
-        ode: Option<ode::Ball>,
+        ode: Option<Ode<Flight, 2>>,
         listener: Listener,
     }
     couplings {
@@ -167,7 +144,7 @@ pub fn study() -> Study<Experiment> {
         match run.param(method) {
             Method::Qss2 => model.qss2 = Some(Blocks::new(restitution)?),
             Method::Qss3 => model.qss3 = Some(Blocks::new(restitution)?),
-            Method::Ode => model.ode = Some(ode::ball(restitution)?),
+            Method::Ode => model.ode = Some(flight(restitution)?),
         }
         Ok(model)
     };

@@ -14,7 +14,6 @@ pages! {
     Architecture "docs/architecture.md",
     Cells "docs/cells.md",
     ChangingModels "docs/changing-models.md",
-    #[cfg(feature = "check")]
     Checking "docs/checking.md",
     #[cfg(feature = "serde")]
     Checkpoints "docs/checkpoints.md",

@@ -5,8 +5,7 @@ use devs_core::prelude::*;
 use crate::assert_near;
 use crate::programs::bouncing_ball::{Blocks, study};
 
-const METHODS: &[&str] =
-    if cfg!(feature = "ode") { &["qss2", "qss3", "ode"] } else { &["qss2", "qss3"] };
+const METHODS: &[&str] = &["qss2", "qss3", "ode"];
 
 /// The bounces, and the time of the last.
 fn outcome(method: &str, restitution: f64, until: f64) -> (f64, f64) {

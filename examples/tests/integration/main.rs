@@ -2,7 +2,6 @@
 
 mod cells;
 mod changing;
-#[cfg(feature = "check")]
 mod checked;
 mod continuous;
 mod deterministic;
@@ -18,9 +17,7 @@ mod programs {
     pub mod adjustable_generator;
     pub mod bouncing_ball;
     pub mod call_centre;
-    #[cfg(feature = "check")]
     pub mod check_alternating_bit;
-    #[cfg(feature = "check")]
     pub mod check_monorail;
     pub mod client_server;
     pub mod emergency;

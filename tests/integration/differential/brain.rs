@@ -28,7 +28,7 @@ pub enum Delays {
     /// Rarely two alike, so that most fire alone.
     Distinct,
     /// For the checker: a few delays and a few states, no history, and no regard for the clock.
-    #[cfg_attr(not(feature = "check"), expect(dead_code))]
+    #[cfg_attr(not(feature = "check"), allow(dead_code))]
     Finite,
 }
 
