@@ -73,6 +73,10 @@ pub mod trace;
 
 #[cfg(feature = "study")]
 pub use study::{
-    BoxError, Estimate, Failure, MetricValue, Metrics, Param, Params, Precision, Results, Run,
-    Scenario, Study, StudyError,
+    Estimate, Failure, MetricValue, Metrics, Param, Params, Precision, Results, Run, Scenario,
+    Study, StudyError,
 };
+
+/// Any error of the code that builds a model; `?` converts to it.
+#[cfg(any(feature = "parallel", feature = "study"))]
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;

@@ -41,7 +41,8 @@ use std::sync::Arc;
 
 use devs_core::{Builder, Model, Time};
 
-pub use error::{BoxError, StudyError};
+pub(crate) use crate::BoxError;
+pub use error::StudyError;
 pub use estimate::Estimate;
 pub use metrics::{MetricValue, Metrics};
 pub use params::{Param, Params};

@@ -12,7 +12,7 @@ use super::links::Links;
 use super::piece::{NEVER, Outbox, Outlook, Piece};
 use super::post::{Letter, Post};
 use super::{Divisible, ParallelError};
-use crate::panics;
+use crate::{BoxError, panics};
 
 /// A model that can be a part of a [`Cut`], whose links carry messages of the type `M`.
 ///
@@ -45,8 +45,6 @@ coupled! {
         self.wake -> post.wake;
     }
 }
-
-type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
 type Build<P> = dyn Fn(usize) -> Result<P, BoxError> + Send + Sync;
 

@@ -39,7 +39,7 @@ pub(super) struct Team<X: Piece> {
     outlook: Outlook,
 }
 
-/// What a rank tells the others when it has built or run.
+/// What a rank tells the others when it has run.
 #[derive(Serialize, Deserialize)]
 struct Report {
     /// The earliest, after its time and its part.

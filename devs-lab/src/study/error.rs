@@ -2,9 +2,6 @@
 
 use std::fmt;
 
-/// Any error of the code that builds a model; `?` converts to it.
-pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
-
 /// Why a study could not start or go on. The text names the cause and what would be valid.
 ///
 /// A replication that goes wrong is not one of these: it is a [`Failure`](crate::Failure) among
