@@ -51,7 +51,8 @@ pub fn serialize<T: Clone + 'static, S: Serializer>(
 }
 
 /// As [`serialize`], for a value that the fresh model may have in another place only, as it is with
-/// a member that joined a [`Population`](crate::Population) during the run.
+/// a member that joined a [`Population`](crate::Population) during the run. It is for the model
+/// base, and not public API.
 ///
 /// Values of one `identity`, such as an address, are equal. It need only hold within one process.
 /// Values of one `name` are equal in any process, unless their identities show otherwise.
@@ -59,6 +60,7 @@ pub fn serialize<T: Clone + 'static, S: Serializer>(
 /// # Errors
 ///
 /// Those of the serializer.
+#[doc(hidden)]
 pub fn serialize_known<T: Clone + 'static, S: Serializer>(
     value: &T,
     identity: u64,
